@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
@@ -78,13 +78,15 @@ class Layout:
     """Tiles of `size` cells, whose cores cover a grid of `shape` once.
 
     A method sees a core and the `margin` round it. The Fourier transform sees a halo round that,
-    and the rest of the grid in coarse cells, each `factor` cells wide.
+    and the rest of the grid in coarse cells, each `factor` cells wide. The first of those has its
+    corner at the cell `start`.
     """
 
     shape: tuple[int, int]
     size: tuple[int, int]
     factor: int
     margin: int
+    start: tuple[int, int] = (0, 0)
 
     @classmethod
     def of(
@@ -129,22 +131,29 @@ class Layout:
     def window(self, core: Window) -> Window:
         """The cells that are transformed for a core. They may lie beyond the grid."""
         reach, spans = -(-self.margin // self.factor) + HALO, []
-        for part in self.coarse(core):
+        for part, shift in zip(replace(self, start=(0, 0)).coarse(core), self.start):
             length = fft.next_fast_len(part.stop - part.start + 2 * reach, True)
-            start = (part.start + part.stop - length) // 2
-            spans.append(slice(start * self.factor, (start + length) * self.factor))
+            start = (part.start + part.stop - length) // 2 * self.factor + shift % self.factor
+            spans.append(slice(start, start + length * self.factor))
         return spans[0], spans[1]
+
+    def to_read(self, core: Window) -> Window:
+        """The grid's cells that hold a core's `window`, whatever the `start` may be."""
+        return self.on_grid(grown(replace(self, start=(0, 0)).window(core), self.factor))
 
     def coarse(self, cells: Window) -> Window:
         """The coarse cells that cover some cells."""
-        rows, columns = (slice(p.start // self.factor, -(-p.stop // self.factor)) for p in cells)
+        rows, columns = (
+            slice((part.start - at) // self.factor, -((at - part.stop) // self.factor))
+            for part, at in zip(cells, self.start)
+        )
         return rows, columns
 
     def covered(self, core: Window, rim: int) -> Window:
         """A core and a `rim` of coarse cells round it, out to whole coarse cells."""
         rows, columns = (
-            slice(part.start * self.factor, part.stop * self.factor)
-            for part in grown(self.coarse(core), rim)
+            slice(at + part.start * self.factor, at + part.stop * self.factor)
+            for part, at in zip(grown(self.coarse(core), rim), self.start)
         )
         return rows, columns
 

@@ -114,7 +114,7 @@ class _Source:
         make = partial(Plan.of, self, self.frame, layout, work, trimmed)
         plan = _module("dask").delayed(make)(dask_key_name=f"{_PLAN}-{uuid.uuid4().hex}")
         return [
-            self._task(work_on, plan, core, layout.on_grid(layout.window(core)))
+            self._task(work_on, plan, core, layout.to_read(core))
             for core in layout.cores()
         ]
 

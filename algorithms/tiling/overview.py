@@ -7,8 +7,9 @@ the same field in the holes and beyond the outline.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, Callable
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from ..numerics.plane import median_plane, median_strides, plane_through
 from ..runtime import report
 from ..runtime.parallel import row_blocks
 from ..runtime.text import tr
-from .layout import Frame, Layout, Window, grown, shape_of, wrapped
+from .layout import Frame, Layout, Window, grown, shape_of, within, wrapped
 from .runner import Runner
 from .scan import RIM, blanked, end_to_end, scan
 
@@ -69,14 +70,55 @@ def minus_plane(values: np.ndarray, cells: Window, plane: np.ndarray) -> np.ndar
 def overview_of(runner: Runner, frame: Frame, layout: Layout) -> Overview:
     """Reads every tile once, and those on the outline again."""
     with report.stage(0, 0.6):
-        whole = _Totals(runner, layout, None)
-        if whole.suspects:
-            whole = _Totals(runner, layout, whole.suspects.most_common(1)[0][0])
-            problem = tr("Flat areas equal to {value:g} were taken as nodata.")
-            report.warn(problem.format(value=whole.margin and whole.margin.constant))
-    rows, columns = (np.flatnonzero(np.isfinite(ends[0, 1])) for ends in whole.ends)
+        whole = _scanned(runner, layout)
+    with report.stage(0.6, 1):
+        return _overview(runner, frame, layout, whole)
+
+
+def trimmed_overview(runner: Runner, frame: Frame, layout: Layout) -> Overview:
+    """For a depth method, which cuts a grid to its data. The coarse cells start at the `bounds`.
+
+    The fill depends a little on where its coarse cells lie and on the width that it pads, and that
+    is enough to move sources near the outline. So a grid with an empty rim is scanned again.
+    """
+    with report.stage(0, 0.3):
+        whole = _scanned(runner, layout)
+    bounds, shape = whole.bounds, shape_of(whole.bounds)
+    back = within((slice(0, 0),) * 2, bounds)
+
+    def inside(
+        function: Callable[..., Any], cores: Sequence[Window], windows: Sequence[Window], job: Any
+    ) -> Iterator[Any]:
+        return runner(function, cores, [within(window, back) for window in windows], job)
+
+    if shape != layout.shape:
+        frame, layout = replace(frame, shape=shape), replace(layout, shape=shape)
+        with report.stage(0.3, 0.6):
+            whole = _Totals(inside, layout, whole.margin)
+    with report.stage(0.6, 0.8):
+        overview = _overview(inside, frame, layout, whole)
+    with report.stage(0.8, 1):
+        overview = _for_depths(overview, inside, frame, layout)
+    plane, regional = (
+        np.append(each @ [1, back[0].start, back[1].start], each[1:])
+        for each in (overview.plane, overview.regional)
+    )
+    return replace(overview, bounds=bounds, plane=plane, regional=regional)
+
+
+def _scanned(runner: Runner, layout: Layout) -> _Totals:
+    whole = _Totals(runner, layout, None)
+    if whole.suspects:
+        whole = _Totals(runner, layout, whole.suspects.most_common(1)[0][0])
+        problem = tr("Flat areas equal to {value:g} were taken as nodata.")
+        report.warn(problem.format(value=whole.margin and whole.margin.constant))
+    rows, columns = whole.lines
     require_size(len(rows), len(columns), whole.count)
-    plane, factor = whole.plane(rows, columns), layout.factor
+    return whole
+
+
+def _overview(runner: Runner, frame: Frame, layout: Layout, whole: _Totals) -> Overview:
+    plane, factor = whole.plane(), layout.factor
     padded = padded_shape(layout.shape)
     terms = np.append(1, -plane)
     size, slope = np.sqrt(np.abs(whole.edge @ terms @ terms))
@@ -87,7 +129,7 @@ def overview_of(runner: Runner, frame: Frame, layout: Layout) -> Overview:
     coarse = slice(0, whole.seen.shape[0]), slice(0, whole.seen.shape[1])
     at_centres = np.append(plane @ [1, (factor - 1) / 2, (factor - 1) / 2], factor * plane[1:])
     filled[coarse] = minus_plane(whole.means, coarse, at_centres)
-    with report.stage(0.6, 0.9):
+    with report.stage(0, 0.7):
         windows = [layout.on_grid(layout.covered(core, RIM)) for core in whole.outlined]
         parts = runner(_outline, whole.outlined, windows, (layout, whole.margin, plane, reach))
         for core, part in zip(whole.outlined, parts):
@@ -95,10 +137,9 @@ def overview_of(runner: Runner, frame: Frame, layout: Layout) -> Overview:
             filled[cells] = np.where(np.isnan(part), filled[cells], part)
     fill(filled, reach / factor)
     bands = Grid(np.hstack(whole.bands), frame.matrix)
-    bounds = slice(int(rows[0]), int(rows[-1]) + 1), slice(int(columns[0]), int(columns[-1]) + 1)
     return Overview(
         whole.count,
-        bounds,
+        whole.bounds,
         (min(whole.limits), max(whole.limits)),
         bands.cell_size,
         whole.margin,
@@ -145,8 +186,19 @@ class _Totals:
                 np.copyto(ends[0, :, lines], first, where=np.isnan(ends[0, 1, lines]))
                 np.copyto(ends[1, :, lines], last, where=np.isfinite(last[1]))
 
-    def plane(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    @property
+    def lines(self) -> list[np.ndarray]:
+        """The rows, and the columns, that hold data."""
+        return [np.flatnonzero(np.isfinite(ends[0, 1])) for ends in self.ends]
+
+    @property
+    def bounds(self) -> Window:
+        rows, columns = (slice(int(each[0]), int(each[-1]) + 1) for each in self.lines)
+        return rows, columns
+
+    def plane(self) -> np.ndarray:
         """Through the ends of the rows and columns that hold data."""
+        rows, columns = self.lines
         along, down = np.hstack(self.ends[0][..., rows]), np.hstack(self.ends[1][..., columns])
         row, column = np.append([rows] * 2, down[0]), np.append(along[0], [columns] * 2)
         plane = plane_through(row, column, np.append(along[1], down[1]))
@@ -164,18 +216,17 @@ def _outline(
     return coarsened(values, reach, layout.factor)[spare:-spare, spare:-spare]
 
 
-def for_depths(overview: Overview, runner: Runner, frame: Frame, layout: Layout) -> Overview:
+def _for_depths(overview: Overview, runner: Runner, frame: Frame, layout: Layout) -> Overview:
     """With the regional plane and the noise from the very cells that the whole grid would give.
 
     Depth methods have thresholds that follow both closely. Which cells those are is known only
     after the scan, so the tiles are read once more.
     """
-    bounds, seen, factor = overview.bounds, overview.seen, layout.factor
-    strides = median_strides(shape_of(bounds))
-    places = [np.arange(part.start, part.stop, by) for part, by in zip(bounds, strides)]
-    starts = bounds[0].start + noise_rows(shape_of(bounds))
+    seen, factor, strides = overview.seen, layout.factor, median_strides(layout.shape)
+    places = [np.arange(0, size, by) for size, by in zip(layout.shape, strides)]
+    starts = noise_rows(layout.shape)
     rows = np.unique(starts[:, None] + np.arange(5))
-    wanted = places, [rows, np.arange(bounds[1].start, bounds[1].stop)]
+    wanted = places, [rows, np.arange(layout.shape[1])]
     sample, lines = samples = [np.full(list(map(len, each)), np.nan) for each in wanted]
     cores = [core for core in layout.cores() if seen[layout.coarse(core)].any()]
     windows = [layout.on_grid(layout.covered(core, RIM)) for core in cores]
@@ -187,8 +238,7 @@ def for_depths(overview: Overview, runner: Runner, frame: Frame, layout: Layout)
         overview = replace(overview, noise=noise_level(Grid(bands, frame.matrix)))
     down, across = np.ix_(*places)
     sample -= overview.plane[0] + overview.plane[1] * down + overview.plane[2] * across
-    east, north = frame.matrix @ [bounds[1].start, bounds[0].start]
-    median = median_plane(Grid(sample, frame.matrix * strides[::-1], (east, north)))
+    median = median_plane(Grid(sample, frame.matrix * strides[::-1]))
     east, north = frame.matrix @ np.full(2, (factor - 1) / 2)
     means = np.where(seen, overview.filled[: seen.shape[0], : seen.shape[1]], np.nan)
     coarse = Grid(means, frame.matrix * factor, (east, north)).trimmed()

@@ -16,7 +16,7 @@ from ..runtime import report
 from ..runtime.text import tr
 from .choices import Choices, Evidence, Key, Undecided
 from .layout import LATTICE, Frame, Layout, Window, common, grown, shape_of, within
-from .overview import Overview, for_depths, overview_of
+from .overview import Overview, overview_of, trimmed_overview
 from .runner import Clock, Messages, Runner
 from .scan import blanked
 from .tile import Tile
@@ -54,10 +54,10 @@ class Plan:
         trimmed: bool = False,
     ) -> Plan:
         """Make the coarse pass, and the choices that all tiles share."""
-        with report.stage(0, 0.5):
-            overview = overview_of(runner, frame, layout)
-        with report.stage(0.5, 0.6):
-            overview = for_depths(overview, runner, frame, layout) if trimmed else overview
+        with report.stage(0, 0.6):
+            overview = (trimmed_overview if trimmed else overview_of)(runner, frame, layout)
+        if trimmed:
+            layout = replace(layout, start=(overview.bounds[0].start, overview.bounds[1].start))
         plan = cls(frame, layout, overview, work, trimmed)
         note = tr("The grid is worked in {count} tiles of {columns} x {rows} cells.")
         rows, columns = np.minimum(layout.size, layout.shape)
@@ -100,7 +100,7 @@ class Plan:
         messages.say()
 
     def grid(self, values: np.ndarray, core: Window, choices: Choices) -> Grid:
-        """The mended tile of a core, from the `values` of its window."""
+        """The mended tile of a core, from the `values` that were read for it."""
         layout, overview, record = self.layout, self.overview, self.frame.record
         window, matrix = layout.window(core), self.frame.matrix_of(core)
         cells = layout.on_grid(grown(core, layout.margin))
@@ -110,7 +110,7 @@ class Plan:
                 for part, whole in zip(common(cells, overview.bounds), overview.bounds)
             )
             cells = rows, columns
-        around = Grid(blanked(values, layout, window, overview.margin), matrix)
+        around = Grid(self.around(values, core), matrix)
         inner, restored = within(cells, window), None
         if not record.resolution:
             around = mend.without_spikes(around, overview.spike_noise)
@@ -126,14 +126,21 @@ class Plan:
             mend.warn_of_terraces(grid)
         return grid
 
+    def around(self, values: np.ndarray, core: Window) -> np.ndarray:
+        """The values of a core's window, from those that were read for it."""
+        layout, window = self.layout, self.layout.window(core)
+        values = values[within(layout.on_grid(window), layout.to_read(core))]
+        return blanked(values, layout, window, self.overview.margin)
+
     def _each(
         self, runner: Runner, function: Callable[..., Any], cores: list[Window]
     ) -> Iterator[Any]:
-        windows = [self.layout.on_grid(self.layout.window(core)) for core in cores]
-        return runner(function, cores, windows, self)
+        return runner(function, cores, [self.layout.to_read(core) for core in cores], self)
 
     def _coverage(self, cells: Window) -> int:
-        return int(np.count_nonzero(self.overview.seen[self.layout.coarse(cells)]))
+        coarse = self.layout.coarse(common(cells, self.overview.bounds))
+        has_cells = min(shape_of(common(cells, self.overview.bounds))) > 0
+        return int(np.count_nonzero(self.overview.seen[coarse])) * has_cells
 
     def _samples(self) -> list[Window]:
         """Small tiles spread evenly over the data; all of them if the grid is not large."""
@@ -183,8 +190,7 @@ def _gather(values: np.ndarray, core: Window, plan: Plan) -> tuple[dict[Key, Evi
 
 def _examine(values: np.ndarray, core: Window, plan: Plan) -> Record:
     """The grid's record, with the resolution and the survey lines that one tile shows."""
-    cells = plan.layout.on_grid(plan.layout.window(core))
-    values = blanked(values, plan.layout, cells, plan.overview.margin)
+    values = plan.around(values, core)
     grid = Grid(values, plan.frame.matrix_of(core), record=plan.frame.record).trimmed()
     if not grid.record.resolution and (coarse := at_true_resolution(grid)) is not grid:
         return replace(grid.record, resolution=coarse.cell_size)
