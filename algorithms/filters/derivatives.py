@@ -131,12 +131,16 @@ def wavenumber_of(spectrum: Spectrum, height: float = 0) -> np.ndarray:
 
 
 def _slope(spectrum: Spectrum) -> np.ndarray:
-    space = np.empty_like(spectrum.coefficients)
+    space = spectrum.space()
     east, north = (
         spectrum.derivative(east=1, space=space),
         spectrum.derivative(north=1, space=space),
     )
-    for_each(lambda rows: np.hypot(east[rows], north[rows], out=east[rows]), row_blocks(east.shape))
+
+    def length(rows: slice) -> None:
+        np.sqrt(np.square(east[rows]) + np.square(north[rows]), out=east[rows])
+
+    for_each(length, row_blocks(east.shape))
     return east
 
 

@@ -30,7 +30,7 @@ def taper(values: np.ndarray, width: int) -> None:
 
 def coarse_coefficients(values: np.ndarray) -> np.ndarray:
     """The transform of a periodic coarse grid, without the waves that it can hardly hold."""
-    return fft.rfft2(values) * _low_pass(*_phases(values.shape))
+    return fft.rfft2(values) * _low_pass(*phases_of(values.shape))
 
 
 class FarField:
@@ -52,14 +52,14 @@ class FarField:
         self._whole, self._shape, self._factor = whole, shape, factor
         self._cells = [np.arange(part.start, part.stop) % n for part, n in zip(cells, shape)]
         self._near = coarse_coefficients(tapered)
-        self._phases = down, across = _phases(tapered.shape)
+        self._phases = down, across = phases_of(tapered.shape)
         shift = (np.array(first) - (factor - 1) / 2) / factor
         turn = np.exp(1j * np.add.outer(down * shift[0], across * shift[1]))
         self._to_fine = (factor**2 * _low_pass(down, across) * turn).astype(np.complex64)
 
-    def add_to(self, filtered: np.ndarray, response: Response) -> None:
-        """Add to the tile's filtered coefficients, of which the last columns may be missing."""
-        down, across = (phase / self._factor for phase in _phases(self._shape))
+    def filtered(self, response: Response) -> np.ndarray:
+        """The coefficients to add to the tile's filtered ones, with `add_coarse`."""
+        down, across = (phase / self._factor for phase in phases_of(self._shape))
         whole = np.empty_like(self._whole)
 
         def multiply(rows: slice) -> None:
@@ -69,12 +69,18 @@ class FarField:
         whole = fft.ifft(whole, axis=0, overwrite_x=True, workers=WORKERS)[self._cells[0]]
         far = fft.rfft2(fft.irfft(whole, self._shape[1])[:, self._cells[1]])
         far -= self._near * response(*(phase / self._factor for phase in self._phases))
-        rows = np.rint(np.fft.fftfreq(len(far)) * len(far)).astype(int)
-        columns = min(far.shape[1], filtered.shape[1])
-        filtered[rows, :columns] += (far * self._to_fine)[:, :columns]
+        return far * self._to_fine
 
 
-def _phases(shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+def add_coarse(fine: np.ndarray, coarse: np.ndarray) -> None:
+    """Add a coarser transform to the long waves of another. Either may lack its last columns."""
+    rising, columns = (len(coarse) + 1) // 2, min(coarse.shape[1], fine.shape[1])
+    fine[:rising, :columns] += coarse[:rising, :columns]
+    fine[len(fine) - len(coarse) + rising :, :columns] += coarse[rising:, :columns]
+
+
+def phases_of(shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Radians to a cell, down the rows and along them, of a real array's transform."""
     return 2 * np.pi * np.fft.fftfreq(shape[0]), 2 * np.pi * np.fft.rfftfreq(shape[1])
 
 

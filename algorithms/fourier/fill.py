@@ -8,14 +8,14 @@ band round its known cells, and the cost follows the length of the outline rathe
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..runtime import report
 from ..runtime.lazy_scipy import fft, sparse, sparse_linalg
-from ..runtime.parallel import for_each, parallel_map, row_blocks
+from ..runtime.parallel import for_each, row_blocks
 
 _PADDING = 1.4  # at least this many times the data's width
 _REACH = 2.0  # times the length over which the data vary
@@ -24,7 +24,6 @@ _LONGEST_REACH = 0.1  # of the padded width
 _COARSEST = 12  # at least this many cells across the shorter side of the coarsest level
 _BAND = 6
 _ITERATIONS = 16
-_MANY_CELLS = 20000  # in a band, to be worth several threads
 _SIDES = ((0, 1), (1, 0), (0, -1), (-1, 0))
 
 
@@ -48,7 +47,7 @@ def fill(values: np.ndarray, reach: float | None = None, known: np.ndarray | Non
         values[unknown] = known[unknown] if known.shape == values.shape else 0
         return
     coarsest = min(values.shape) < 2 * _COARSEST or values.shape[0] % 2 or values.shape[1] % 2
-    cells = np.flatnonzero(unknown if coarsest else _band(unknown))
+    cells = np.flatnonzero(unknown) if coarsest else _band(unknown)
     if not 0 < cells.size < values.size:
         values[unknown] = 0
         return
@@ -69,7 +68,7 @@ def coarsened(values: np.ndarray, reach: float, factor: int) -> np.ndarray:
     """The level with cells `factor` times as wide, as `fill` meets it. Overwrites `values`."""
     while factor > 1:
         unknown = np.isnan(values)
-        _extend(values, np.flatnonzero(_band(unknown)), reach)
+        _extend(values, _band(unknown), reach)
         values, reach, factor = _halve(values), reach / 2, factor // 2
     return values
 
@@ -80,31 +79,31 @@ def reach_for(size: float, slope: float, cells: int) -> float:
     return float(min(max(_REACH * size / (slope or 1), _SHORTEST_REACH), longest))
 
 
-def _neighbours(shape: tuple[int, ...], cells: np.ndarray) -> Callable[[int, int], np.ndarray]:
-    """A function that gives the flat indices of the cells up to two (down, right) from `cells`."""
-    height, width = shape
+def _neighbours(shape: tuple[int, ...], cells: np.ndarray, offsets: ArrayLike) -> np.ndarray:
+    """For each (down, right) of up to two, the flat indices of the cells so far from `cells`."""
+    report.check_cancelled()
+    (height, width), (down, right) = shape, np.transpose(offsets)[..., None]
+    around = cells + (down * width + right)
     row, column = np.divmod(cells, width)
+    edge = np.flatnonzero((row < 2) | (row >= height - 2) | (column < 2) | (column >= width - 2))
     rows, columns = np.arange(-2, height + 2) % height * width, np.arange(-2, width + 2) % width
-
-    def shifted(down: int, right: int) -> np.ndarray:
-        report.check_cancelled()
-        return rows[2 + down :][row] + columns[2 + right :][column]
-
-    return shifted
+    around[:, edge] = rows.take(row[edge] + (down + 2)) + columns.take(column[edge] + (right + 2))
+    return around
 
 
-def _approaches(values: np.ndarray, cells: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
-    """From each side: which of `cells` follow two known cells, the nearer value and the farther."""
-    shifted, flat = _neighbours(values.shape, cells), values.reshape(-1)
-    for down, right in _SIDES:
-        near, far = flat[shifted(down, right)], flat[shifted(2 * down, 2 * right)]
-        which = np.flatnonzero(np.isfinite(near + far))
-        yield which, near[which], far[which]
+def _approaches(values: np.ndarray, cells: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Where one of `cells` follows two known ones: its number, the near value and the far."""
+    near = values.take(_neighbours(values.shape, cells, _SIDES))
+    beside = np.flatnonzero(np.isfinite(near).any(axis=0))
+    far = values.take(_neighbours(values.shape, cells[beside], 2 * np.array(_SIDES)))
+    near = near.take(beside, axis=1)
+    which = np.flatnonzero(np.isfinite(near + far))
+    return beside.take(which % max(len(beside), 1)), near.take(which), far.take(which)
 
 
 def _natural_reach(values: np.ndarray, cells: np.ndarray) -> float:
     """Cells over which the outline's typical slope would use up its typical value."""
-    _, near, far = (np.concatenate(parts) for parts in zip(*_approaches(values, cells)))
+    _, near, far = _approaches(values, cells)
     size, slope = (float(np.linalg.norm(part.astype(float))) for part in (near, near - far))
     return reach_for(size, slope, values.size)
 
@@ -113,10 +112,9 @@ def _extend(values: np.ndarray, cells: np.ndarray, reach: float) -> None:
     """Carry the data two cells outward, or the coarser level would not see their slope."""
     flat, decay = values.reshape(-1), float(np.exp(-1 / reach))
     for _ in range(2):
-        total, count = np.zeros((2, cells.size), np.float32)
-        for which, near, far in _approaches(values, cells):
-            total[which] += decay * (2 * near - decay * far)
-            count[which] += 1
+        which, near, far = _approaches(values, cells)
+        total = np.bincount(which, decay * (2 * near - decay * far), cells.size)
+        count = np.bincount(which, minlength=cells.size)
         reached = count > 0
         flat[cells[reached]] = total[reached] / count[reached]
         cells = cells[~reached]
@@ -164,13 +162,18 @@ def _double(block: np.ndarray, axis: int) -> np.ndarray:
 
 
 def _band(unknown: np.ndarray) -> np.ndarray:
-    """The unknown cells within the band's width of a known one. Works on eight cells to a byte."""
-    near = ~np.packbits(np.pad(unknown, ((0, 0), (8, 8)), "wrap"), axis=1)
+    """Flat indices of the unknown cells near a known one. Works on eight cells to a byte."""
+    packed = np.packbits(np.pad(unknown, ((0, 0), (8, 8)), "wrap"), axis=1)
+    near = ~packed
     for shift in (1, 2, _BAND // 2):
         near |= np.roll(near, shift, 0) | np.roll(near, -shift, 0)
         before, after = np.roll(near, 1, 1), np.roll(near, -1, 1)
         near |= near >> shift | before << (8 - shift) | near << shift | after >> (8 - shift)
-    return np.unpackbits(near[:, 1:], axis=1, count=unknown.shape[1]).view(bool) & unknown
+    near = (near & packed)[:, 1:]
+    row, byte = np.divmod(np.flatnonzero(near > 0), near.shape[1])
+    which, bit = np.divmod(np.flatnonzero(np.unpackbits(near[row, byte]) > 0), 8)
+    row, column = row[which], 8 * byte[which] + bit
+    return (row * unknown.shape[1] + column)[column < unknown.shape[1]]
 
 
 def _equations(
@@ -183,25 +186,18 @@ def _equations(
         stencil[down, right] = -8 - 2 * screen
         stencil[down + right, right - down] = 2
         stencil[2 * down, 2 * right] = 1
-    shifted, flat = _neighbours(values.shape, cells), values.reshape(-1)
-    centre = flat[cells]
-    residual = (-(screen**2) * centre).astype(dtype)  # the weights sum to screen^2
-    weights = np.empty((cells.size, len(stencil)), dtype)
-    places = np.empty(weights.shape, np.int32)
-
-    def link(number: int) -> np.ndarray:
-        offset, weight = entries[number]
-        neighbours = shifted(*offset)
-        place = np.minimum(np.searchsorted(cells, neighbours), cells.size - 1)
-        places[:, number] = place
-        weights[:, number] = weight * (cells[place] == neighbours)
-        return weight * (flat[neighbours] - centre)
-
-    entries = list(stencil.items())
-    for pull in (parallel_map if cells.size > _MANY_CELLS else map)(link, range(len(entries))):
-        residual -= pull
-    starts = np.arange(0, weights.size + 1, len(stencil))
-    return sparse.csr_matrix((weights.ravel(), places.ravel(), starts), (cells.size,) * 2), residual
+    around, flat = _neighbours(values.shape, cells, list(stencil)), values.reshape(-1)
+    centre, weights = flat[cells], np.array(list(stencil.values()), dtype)
+    # The weights sum to screen^2.
+    residual = -(screen**2) * centre - np.einsum("s,sc->c", weights, flat.take(around) - centre)
+    # For a moment each cell holds its own number, which is far quicker than searching for it.
+    flat.view(np.int32)[cells] = np.arange(cells.size)
+    places = flat.view(np.int32).take(around)
+    flat[cells] = centre
+    weights = weights[:, None] * (cells.take(places, mode="clip") == around)
+    np.minimum(np.maximum(places, 0, out=places), cells.size - 1, out=places)
+    entries = weights.T.ravel(), places.T.ravel(), np.arange(0, weights.size + 1, len(stencil))
+    return sparse.csr_matrix(entries, (cells.size,) * 2), residual
 
 
 def _conjugate_gradients(matrix: Any, residual: np.ndarray) -> np.ndarray:

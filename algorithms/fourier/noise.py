@@ -33,7 +33,7 @@ def noise_level(grid: Grid) -> float:
     measured = robust_deviation(roughness[np.isfinite(roughness) & (roughness != 0)]) / 70
     known = rows[2][np.isfinite(rows[2])]
     transform = np.finfo(np.float32).eps * np.ptp(known) if known.size else 0.0
-    return float(max(measured, rounding_step(known) / np.sqrt(12), transform))
+    return float(max(measured, rounding_step(known, measured) / np.sqrt(12), transform))
 
 
 def noise_rows(shape: tuple[int, int]) -> np.ndarray:
@@ -88,7 +88,10 @@ def automatic_height(spectrum: Spectrum, noise: float, order: int, clarity: floa
         """The number of significant cells, and the sum of their squares over that of the noise."""
         sigma = noise * noise_gain(grid, order, height, spectrum.method)
         own = core_of(grid)
-        values = spectrum.derivative(down=order, height=height)[own][::2, ::2]
+        spectrum.spare.clear()
+        values = spectrum.derivative(down=order, height=height)
+        spectrum.spare[0, 0, order, height] = values  # the last one tried is mostly the one wanted
+        values = values[own][::2, ::2]
         values = np.abs(values[grid.interior(edge_margin(grid, height))[own][::2, ::2]])
         strong = values[values > SIGNIFICANT * sigma].astype(float)
         return strong.size, float(np.sum(strong**2)) / sigma**2 if sigma else 0.0

@@ -15,10 +15,11 @@ from ..runtime.arguments import one_of
 from ..runtime.blas import single_threaded_blas
 from ..runtime.lazy_scipy import fft, special
 from ..runtime.parallel import WORKERS, for_each, parallel_map, row_blocks
-from .far_field import FarField
+from .far_field import FarField, add_coarse, phases_of
 from .fill import fill, padded_shape
 
 _LARGE = 2048**2  # cells: on a larger grid, derivatives must not depend on how it is cut into tiles
+_BLOCK, _COLUMNS = 1 << 17, 16  # coefficients that stay in the cache, and columns that go together
 _ROUNDING = 0.1  # radians to a cell
 
 
@@ -55,23 +56,32 @@ class Wavenumbers:
         local: bool = False,
     ) -> None:
         self._local = local
-        self._to_ground = np.linalg.inv(matrix).T.astype(np.float32)
+        # Not by LAPACK, whose threads would wake for each block, and then spin beside our own.
+        (a, b), (c, d) = matrix.tolist()
+        self._to_ground = (np.array([[d, -c], [-b, a]]) / (a * d - b * c)).astype(np.float32)
         self._phases = column_phase.astype(np.float32), row_phase.astype(np.float32)[:, None]
 
     @_once
     def east(self) -> np.ndarray:
-        return self._component(0, *self._phases)
+        return self._whole(self._component(0, *self._phases))
 
     @_once
     def north(self) -> np.ndarray:
-        return self._component(1, *self._phases)
+        return self._whole(self._component(1, *self._phases))
 
     def _component(self, axis: int, column: np.ndarray, row: np.ndarray) -> np.ndarray:
-        return self._to_ground[axis, 0] * column + self._to_ground[axis, 1] * row
+        """On a grid that is not rotated this is one row or one column, which saves much work."""
+        return reduce(
+            np.add, [by * phase for by, phase in zip(self._to_ground[axis], (column, row)) if by]
+        )
+
+    def _whole(self, values: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(values, (self._phases[1].size, self._phases[0].size))
 
     @_once
     def radial(self) -> np.ndarray:
-        return np.sqrt(self.east**2 + self.north**2)
+        east, north = (self._component(axis, *self._phases) for axis in (0, 1))
+        return np.sqrt(east**2 + north**2)
 
     @_once
     def inverse_radial(self) -> np.ndarray:
@@ -101,9 +111,11 @@ class Wavenumbers:
             )
             factors.append((np.abs(along) * self.inverse_radial) ** float(down))
         elif down:
-            factors.append(self.radial ** float(down))
-        factor = reduce(np.multiply, factors) if factors else np.ones_like(self.east)
-        return factor * 1j ** (east + north) if east + north else factor
+            factors.append(self.radial if down == 1 else self.radial ** float(down))
+        if east + north:
+            factors.append(np.full((1, 1), 1j ** (east + north), np.complex64))
+        factors.sort(key=np.size)
+        return self._whole(reduce(np.multiply, factors) if factors else np.ones(1, np.float32))
 
 
 Multiplier = Callable[[Wavenumbers], np.ndarray]
@@ -114,7 +126,7 @@ class Spectrum:
 
     Results are float32 arrays of the grid's shape. They hold finite values in the grid's holes too:
     `Grid.with_values` blanks those. A tile is padded with its halo, and takes the rest of the field
-    from the coarse pass.
+    from the coarse pass. `derivative` first looks among the `spare` ones, and takes what it finds.
     """
 
     @single_threaded_blas()
@@ -124,6 +136,7 @@ class Spectrum:
         self.method = one_of(Derivatives, method, "method")
         self._far: FarField | None = None
         self._earlier: tuple[Multiplier, ...] = ()
+        self.spare: dict[tuple[float, ...], np.ndarray] = {}
         if grid.tile is None:
             self.plane = outline_plane(grid)
             height, width = padded_shape(grid.shape)
@@ -136,6 +149,7 @@ class Spectrum:
             self.plane, padded, self._far = grid.tile.padded(grid)
             store = np.empty((len(padded), padded.shape[1] // 2 + 1), np.complex64)
         self.padded_shape = padded.shape[0], padded.shape[1]
+        self._phases = phases_of(padded.shape)
         blocks = row_blocks(padded.shape)[::-1]  # a transformed row covers none before its own
         for rows, block in zip(blocks, parallel_map(lambda rows: fft.rfft(padded[rows]), blocks)):
             store[rows] = block
@@ -143,45 +157,52 @@ class Spectrum:
 
     def _lay_out(self, padded: np.ndarray, rows: slice) -> None:
         values = self.grid.values[rows]
-        padded[rows] = np.nan
-        padded[rows][: len(values), : values.shape[1]] = values - self.plane.over(self.grid, rows)
+        height, width = values.shape
+        padded[rows][height:] = padded[rows, width:] = np.nan
+        np.subtract(values, self.plane.over(self.grid, rows), out=padded[rows][:height, :width])
 
     def wavenumbers(self, rows: slice = slice(None)) -> Wavenumbers:
         """The wavenumbers of some rows of `coefficients`."""
-        return self._wavenumbers(2 * np.pi * np.fft.fftfreq(self.padded_shape[0])[rows])
+        return self._wavenumbers(self._phases[0][rows], self._phases[1])
 
-    def _wavenumbers(self, row_phase: np.ndarray) -> Wavenumbers:
-        column_phase = 2 * np.pi * np.fft.rfftfreq(self.padded_shape[1])
+    def _wavenumbers(self, row_phase: np.ndarray, column_phase: np.ndarray) -> Wavenumbers:
         rows, columns = self.grid.whole_shape
         return Wavenumbers(self.grid.matrix, row_phase, column_phase, rows * columns > _LARGE)
+
+    def space(self) -> np.ndarray:
+        """An array for several filters to work in, one after another."""
+        return np.empty_like(self.coefficients[: self.grid.shape[0]])
 
     def apply(self, multiplier: Multiplier, space: np.ndarray | None = None) -> np.ndarray:
         """Filter the grid minus its plane. `multiplier` gets a block at a time, on any thread.
 
-        `space` is an array like `coefficients` to work in. For a last use, it may be that array.
+        For a last use, the `space` to work in may be `coefficients` itself.
         """
-        filtered = np.empty_like(self.coefficients) if space is None else space
+        filtered = (self.space() if space is None else space)[: self.grid.shape[0]]
+        height, far = len(self.coefficients), self.far_field(multiplier)
         # The Nyquist row stands for both signs; favouring one would tell north-up from south-up.
-        nyquist, both = len(filtered) // 2, self._wavenumbers(np.array([-np.pi, np.pi]))
-        middle = (self.coefficients[nyquist] * multiplier(both)).mean(axis=0)
+        nyquist, row_phase = height // 2, np.append(self._phases[0], np.pi)
 
-        def multiply(rows: slice) -> None:
-            np.multiply(self.coefficients[rows], multiplier(self.wavenumbers(rows)), filtered[rows])
+        def down_columns(columns: slice) -> None:
+            own = self.coefficients[:, columns]
+            factor = multiplier(self._wavenumbers(row_phase, self._phases[1][columns]))
+            factor = np.broadcast_to(factor, (height + 1, own.shape[1]))
+            block = np.multiply(own, factor[:-1], dtype=own.dtype)
+            block[nyquist] = own[nyquist] * (factor[nyquist] + factor[-1]) / 2
+            add_coarse(block, far[:, columns])
+            filtered[:, columns] = fft.ifft(block, axis=0, overwrite_x=True)[: len(filtered)]
 
-        for_each(multiply, row_blocks(filtered.shape))
-        filtered[nyquist] = middle
-        self.add_far_field(filtered, multiplier)
-        filtered = fft.ifft(filtered, axis=0, overwrite_x=True, workers=WORKERS)
-        result = np.empty(self.grid.shape, np.float32)
-
-        def invert(rows: slice) -> None:
+        def along_rows(rows: slice) -> None:
             result[rows] = fft.irfft(filtered[rows], self.padded_shape[1])[:, : result.shape[1]]
 
-        for_each(invert, row_blocks(result.shape))
+        width = _COLUMNS * max(1, _BLOCK // (height * _COLUMNS))
+        for_each(down_columns, [slice(at, at + width) for at in range(0, filtered.shape[1], width)])
+        result = np.empty(self.grid.shape, np.float32)
+        for_each(along_rows, row_blocks(result.shape))
         return result
 
-    def add_far_field(self, filtered: np.ndarray, multiplier: Multiplier) -> None:
-        """In a tile, complete `coefficients` times `multiplier`, or their first columns."""
+    def far_field(self, multiplier: Multiplier) -> np.ndarray:
+        """What a tile's `coefficients` times `multiplier` lack, for `add_coarse`."""
 
         def response(row_phase: np.ndarray, column_phase: np.ndarray) -> np.ndarray:
             k = Wavenumbers(self.grid.matrix, row_phase, column_phase)
@@ -190,14 +211,13 @@ class Spectrum:
                 factor = factor * earlier(k)
             return factor
 
-        if self._far is not None:
-            self._far.add_to(filtered, response)
+        return np.zeros((0, 0), np.complex64) if self._far is None else self._far.filtered(response)
 
     def filtered(self, multiplier: Multiplier) -> Spectrum:
         """The spectrum of the grid minus its plane, after a filter."""
         other = copy.copy(self)
         other.plane, other._earlier = Plane(0.0, 0.0, 0.0), (*self._earlier, multiplier)
-        other.coefficients = self.coefficients.copy()
+        other.coefficients, other.spare = self.coefficients.copy(), {}
         for rows in row_blocks(other.coefficients.shape):
             other.coefficients[rows] *= multiplier(self.wavenumbers(rows))
         return other
@@ -224,6 +244,8 @@ class Spectrum:
         space: np.ndarray | None = None,
     ) -> np.ndarray:
         """A derivative of the given orders, `height` metres up. With none, the field itself."""
+        if (key := (east, north, down, height)) in self.spare:
+            return self.spare.pop(key)
         values = self.apply(lambda k: k.derivative(east, north, down, height, self.method), space)
         if down == 0 and east + north == 0:
             return self.add_plane(values)
@@ -235,7 +257,7 @@ class Spectrum:
         self, height: float = 0, down: float = 0
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """East, north and down derivatives of the field, or of its `down`th vertical derivative."""
-        space = np.empty_like(self.coefficients)
+        space = self.space()
         return (
             self.derivative(1, 0, down, height, space),
             self.derivative(0, 1, down, height, space),

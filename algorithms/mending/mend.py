@@ -12,7 +12,7 @@ from ..runtime import report
 from ..runtime.text import tr
 from .clipping import clipped_cells, restored_peaks
 from .margins import constant_fill
-from .resolution import at_true_resolution
+from .resolution import Sample, at_true_resolution
 from .spikes import spiked_cells
 
 _LEAST_NOISE = 1e-3  # of the spread of the values
@@ -57,9 +57,9 @@ def without_margins(grid: Grid) -> Grid:
     return replace(grid, values=np.where(filled, np.nan, grid.values))
 
 
-def without_oversampling(grid: Grid) -> Grid:
+def without_oversampling(grid: Grid, sample: Sample | None = None) -> Grid:
     """The grid on the cells that its data had before they were resampled."""
-    coarse = at_true_resolution(grid)
+    coarse = at_true_resolution(grid, sample)
     if coarse is not grid:
         problem = tr(
             "The grid's cells are {cell:.3g} m, but it was resampled from about {size:.3g} m, and "

@@ -8,6 +8,7 @@ repeat with the nodes' period. Fitting that sum by least squares gives the origi
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..numerics.noise import robust_deviation
 from ..numerics.sampling import extend_into
 from ..runtime import report
 from ..runtime.lazy_scipy import fft, linalg, ndimage, optimize, sparse
+from ..runtime.parallel import parallel_map
 
 _LINES = 48  # rows, and columns, that are examined
 _LEAST_PERIOD, _LONGEST = 1.3, 17.0  # cells from node to node
@@ -93,17 +95,32 @@ class _Period(NamedTuple):
     strength: float
 
 
-def at_true_resolution(grid: Grid) -> Grid:
+class Sample:
+    """Some `lines` of a grid along each axis, and their `periods`; each found only if asked for."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+
+    @cached_property
+    def lines(self) -> list[tuple[np.ndarray, np.ndarray]] | None:
+        return _sample_lines(self._grid)
+
+    @cached_property
+    def periods(self) -> list[list[_Period]]:
+        return list(parallel_map(_periods, [values for values, _ in self.lines or ()]))
+
+
+def at_true_resolution(grid: Grid, sample: Sample | None = None) -> Grid:
     """The grid on cells as large as its data need; `grid` itself if they are that large already."""
     if grid.record.resolution:
         periods = grid.record.resolution / np.array(grid.spacing)
         return (
             _on_nodes(grid, _smooth_nodes(grid, periods)) if periods.min() > _LEAST_PERIOD else grid
         )
-    lines = _sample_lines(grid)
+    sample = sample or Sample(grid)
+    lines, periods = sample.lines, sample.periods
     if lines is None:
         return grid
-    periods = [_periods(values) for values, _ in lines]
     weaker, stronger = sorted(max((p.strength for p in each), default=0) for each in periods)
     if weaker > min(_PLAIN_LINES, stronger / 5):  # survey lines repeat along one axis only
         down = _resampled_from(*lines[0], periods[0])
@@ -115,7 +132,7 @@ def at_true_resolution(grid: Grid) -> Grid:
     return grid if grid.record.continuation else _without_empty_detail(grid, lines)
 
 
-def with_visible_lines(grid: Grid) -> Grid:
+def with_visible_lines(grid: Grid, sample: Sample | None = None) -> Grid:
     """The grid with the survey lines that it shows in its record, unless that has them already.
 
     A gridder bends its surface at each line, so the roughness across the lines repeats. Only lines
@@ -123,8 +140,9 @@ def with_visible_lines(grid: Grid) -> Grid:
     """
     if grid.record.line_spacing:
         return grid
-    lines = _sample_lines(grid)
-    if lines is None:
+    sample = sample or Sample(grid)
+    lines = sample.lines
+    if lines is None or not any(sample.periods):
         return grid
     roughness = [robust_deviation(np.diff(values, 4, axis=0)) for values, _ in lines]
     periods = []
@@ -134,7 +152,7 @@ def with_visible_lines(grid: Grid) -> Grid:
         least = min(_PLAIN_LINES, len(values) / 3) if rougher else _PLAIN_LINES
         periods += [
             (found.strength, found.period * grid.spacing[axis], axis)
-            for found in _periods(values)
+            for found in sample.periods[axis]
             if found.period > _FINEST_LINES and found.strength > least
         ]
     if not periods:
@@ -156,7 +174,10 @@ def _sample_lines(grid: Grid) -> list[tuple[np.ndarray, np.ndarray]] | None:
             return None
         known, cells = np.isfinite(lines), np.arange(len(lines))
         for line, has in zip(lines.T, known.T):
-            line[:] = np.interp(cells, cells[has], line[has] - line[has].mean())
+            if has.all():
+                line -= line.mean()
+            else:
+                line[:] = np.interp(cells, cells[has], line[has] - line[has].mean())
         sampled.append((lines, known))
     return sampled
 

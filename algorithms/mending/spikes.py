@@ -20,21 +20,22 @@ def spiked_cells(values: np.ndarray, noise: float) -> tuple[np.ndarray, np.ndarr
     column. A source, however shallow, leaves them rough when the best such pattern is taken off.
     """
     row, column = _suspects(values, _LEAST * noise)
-    steps = np.arange(-_REACH, _REACH + 1)
-    down, right = np.outer([1, 0], steps)[:, None], np.outer([0, 1], steps)[:, None]
-    rows, columns = row[:, None] + down, column[:, None] + right
-    inside = (rows >= 0) & (rows < values.shape[0]) & (columns >= 0) & (columns < values.shape[1])
-    cross = np.where(inside, values[rows * inside, columns * inside], np.nan).astype(float)
-    differences = np.diff(cross, 4)
-    pattern = _STENCIL * np.isfinite(differences)
-    differences = np.nan_to_num(differences)
-    weight = np.square(pattern).sum(axis=(0, 2))
-    height = (pattern * differences).sum(axis=(0, 2)) / weight
-    left = np.square(differences - height[:, None] * pattern).sum(axis=(0, 2))
-    by_chance = np.count_nonzero(pattern, axis=(0, 2)) * (_STENCIL @ _STENCIL) * noise**2
+    width, steps = values.shape[1], np.arange(-_REACH, _REACH + 1)[:, None]
+    inside = [
+        (at + steps >= 0) & (at + steps < size) for at, size in zip((row, column), values.shape)
+    ]
+    cells = row * width + column + np.array([steps * width, steps])
+    cross = np.where(inside, values.take(cells, mode="clip"), np.nan).astype(float)
+    differences = np.diff(cross, 4, axis=1)
+    pattern = _STENCIL[:, None] * np.isfinite(differences)
+    differences = np.where(pattern, differences, 0)
+    weight = np.square(pattern).sum(axis=(0, 1))
+    height = (pattern * differences).sum(axis=(0, 1)) / weight
+    left = np.square(differences - height * pattern).sum(axis=(0, 1))
+    by_chance = np.count_nonzero(pattern, axis=(0, 1)) * (_STENCIL @ _STENCIL) * noise**2
     lone = left < _LEFT**2 * weight * height**2
     lone |= (left < _NOISE_LEFT**2 * by_chance) & (left < weight * height**2 / 4)
-    lone &= (np.abs(height) > _LEAST * noise) & pattern[:, :, 2].all(axis=0)
+    lone &= (np.abs(height) > _LEAST * noise) & pattern[:, 2].all(axis=0)
     return row[lone], column[lone], height[lone]
 
 
@@ -45,13 +46,13 @@ def _suspects(values: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]
     """
 
     def among(rows: slice) -> list[np.ndarray]:
-        differences = np.diff(values[rows], 4, axis=1)
-        size = np.abs(differences)
-        middle = size[:, 1:-1]
-        peak = (middle > _STENCIL[2] * least / 2) & (middle > size[:, :-2]) & (middle > size[:, 2:])
-        peak &= (differences[:, :-2] + differences[:, 2:]) * differences[:, 1:-1] < 0
-        row, column = np.divmod(np.flatnonzero(peak), max(peak.shape[1], 1))
-        return [row + rows.start, column + 3]
+        differences = np.diff(values[rows].ravel(), 4)
+        turning = (differences[:-2] + differences[2:]) * differences[1:-1] < 0
+        at = np.flatnonzero(turning & (np.abs(differences[1:-1]) > _STENCIL[2] * least / 2))
+        before, middle, after = (np.abs(differences[at + step]) for step in range(3))
+        row, column = np.divmod(at[(middle > before) & (middle > after)] + 3, values.shape[1])
+        inside = (column >= 3) & (column < values.shape[1] - 3)
+        return [row[inside] + rows.start, column[inside]]
 
     row, column = np.hstack(list(parallel_map(among, row_blocks(values.shape))))
     return row, column

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 MAD_TO_SIGMA = 1.4826  # the standard deviation of normal noise, over its median size
+_FEW = 2000
 _REPEATED = 0.8  # rounded values have fewer distinct levels than this share of their number
 
 
@@ -13,9 +14,14 @@ def robust_deviation(residuals: np.ndarray) -> float:
     return MAD_TO_SIGMA * float(np.median(np.abs(residuals))) if residuals.size else 0.0
 
 
-def rounding_step(values: np.ndarray) -> float:
-    """The step to which `values` are rounded, such as 1 for whole nT; 0 if they are not."""
+def rounding_step(values: np.ndarray, negligible: float = 0.0) -> float:
+    """The step to which `values` are rounded, such as 1 for whole nT; 0 if they are not.
+
+    A `negligible` step may come out as 0 too, which saves sorting all the values.
+    """
     known = values[np.isfinite(values)]
+    if negligible and np.diff(np.unique(known[:_FEW])).min(initial=np.inf) <= negligible:
+        return 0.0
     levels = np.unique(known)
     return float(np.diff(levels).min()) if 1 < len(levels) < _REPEATED * len(known) else 0.0
 

@@ -31,7 +31,7 @@ class Plane:
     def subtracted_from(self, grid: Grid) -> Grid:
         values = np.empty(grid.shape, np.float32)
         for rows in row_blocks(grid.shape):
-            values[rows] = grid.values[rows] - self.over(grid, rows)
+            np.subtract(grid.values[rows], self.over(grid, rows), out=values[rows])
         return replace(grid, values=values)
 
 

@@ -28,7 +28,7 @@ _counts: list[int] = []  # the number of threads that each job under way found
 
 
 def matmul(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """`a @ b` for matrices and vectors, by scipy's BLAS.
+    """`a @ b` for matrices and vectors, by numpy's OpenBLAS or else by scipy's BLAS.
 
     An operand that is contiguous in either order is not copied, if both have the same type. The
     result is float32 if both are, and in C order.
@@ -37,6 +37,13 @@ def matmul(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         raise ValueError(f"cannot multiply shapes {a.shape} and {b.shape}")
     if not (a.size and b.size) or a.ndim == b.ndim == 1:
         return a @ b
+    if openblas():
+        kind = np.result_type(a, b, np.float32)
+        a, b = (
+            x.astype(kind, "K", copy=not (x.flags.c_contiguous or x.flags.f_contiguous))
+            for x in (a, b)
+        )
+        return a @ b  # unlike scipy, numpy lets other threads run meanwhile
     gemm, gemv = linalg.get_blas_funcs(("gemm", "gemv"), dtype=np.result_type(a, b, np.float32))
     if a.ndim == 1 or b.ndim == 1:
         matrix, vector = (a, b) if b.ndim == 1 else (b.T, a)

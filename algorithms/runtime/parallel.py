@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache
 from typing import Callable, TypeVar
 
 from . import report
@@ -15,6 +17,7 @@ R = TypeVar("R")
 
 # Beyond a few threads, numpy work waits on memory and on the interpreter lock.
 WORKERS = min(os.cpu_count() or 1, 4)
+_NAME = "magdepth-"
 
 
 def parallel_map(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
@@ -22,16 +25,32 @@ def parallel_map(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
 
     `work` runs on other threads, where `report` reaches nobody; keep each piece under a second.
     """
-    with ThreadPoolExecutor(WORKERS) as pool:
-        running: deque[Future[R]] = deque()
+    if threading.current_thread().name.startswith(
+        _NAME
+    ):  # waiting for the pool could last for ever
+        yield from map(work, items)
+        return
+    running: deque[Future[R]] = deque()
+    try:
         for item in items:
             report.check_cancelled()
-            running.append(pool.submit(work, item))
+            running.append(_pool(os.getpid()).submit(work, item))
             if len(running) > 2 * WORKERS:
                 yield running.popleft().result()
         while running:
             report.check_cancelled()
             yield running.popleft().result()
+    finally:
+        wait([each for each in running if not each.cancel()])
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each `process`, since a forked one has none of its parent's threads.
+
+    The threads are kept, because a new one takes some time to get a core of its own.
+    """
+    return ThreadPoolExecutor(WORKERS, f"{_NAME}{process}")
 
 
 def for_each(work: Callable[[T], object], items: Sequence[T]) -> None:

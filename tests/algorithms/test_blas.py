@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from magdepth.algorithms.modelling.section.inversion.iteration import iterate
+from magdepth.algorithms.runtime import blas
 from magdepth.algorithms.runtime.blas import matmul, openblas, single_threaded_blas
 
 
@@ -23,6 +24,13 @@ def test_overlapping_jobs_restore_the_number_of_threads():
     assert (during, after) == (1, 2)
 
 
+@pytest.fixture(params=["numpy", "scipy"])
+def either_blas(request, monkeypatch):
+    if request.param == "scipy":
+        monkeypatch.setattr(blas, "openblas", lambda: None)
+
+
+@pytest.mark.usefixtures("either_blas")
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 @pytest.mark.parametrize("orders", ["CC", "CF", "FC", "FF"])
 @pytest.mark.parametrize(
@@ -45,6 +53,7 @@ def test_matmul_takes_the_wider_type_and_refuses_unequal_sizes():
         matmul(np.ones((2, 2)), np.ones(3))
 
 
+@pytest.mark.usefixtures("either_blas")
 @pytest.mark.parametrize("order", "CF")
 def test_matmul_copies_no_operand(order):
     large, thin = np.ones((500, 500), order=order), np.ones((500, 2))
@@ -67,7 +76,8 @@ class NoBlas(np.ndarray):
         return out[0] if out else result
 
 
-def test_the_inversion_multiplies_its_kernel_without_numpy():
+def test_the_inversion_multiplies_its_kernel_without_numpy(monkeypatch):
+    monkeypatch.setattr(blas, "openblas", lambda: None)
     kernel = np.random.default_rng(0).uniform(size=(12, 8))
     given = kernel[5], np.ones((8, 1)), (3, 4), (0, 1), 0.01, 3
     with pytest.raises(AssertionError):

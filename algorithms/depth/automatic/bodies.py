@@ -84,7 +84,7 @@ class BodySearch:
         # Shares of the work: there is room for fewer sources at each height than at the last.
         done = 1 - 0.6 ** np.arange(len(self._detector.candidates) + 1)
         for number, span in enumerate(zip(done[:-1] / done[-1], done[1:] / done[-1])):
-            bodies = self._detector.guesses(number)
+            bodies = self._detector.guesses[number]
             new = Sources.guessed(self.found.shapes, bodies, levels.suited_to(bodies[:, DEPTH]))
             new = new.take(~self.found.claims(new, 1))
             with report.stage(*span):

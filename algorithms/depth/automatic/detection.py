@@ -13,17 +13,19 @@ import numpy as np
 from ...grid import Grid
 from ...runtime import report
 from ...runtime.lazy_scipy import ndimage
+from ...runtime.parallel import parallel_map
 from ...runtime.text import tr
 from ..shared.anomaly import Anomaly
 from ..shared.peaks import Peaks, find_peaks, spaced_out
-from .fit.continuation import continued_field
+from .fit.continuation import continued_field, is_low
 from .fit.shapes import DEPTH, EAST, GEOMETRY, NORTH, STRIKE
+from .neighbourhood import REACH
 from .noise import Noise
 
 _CLEAR = 4.5  # times the noise of the second vertical derivative
 _ABOVE_BACKGROUND = 4.7  # times the signal of the quiet ground round about
 _FAINT = 0.6  # share of that limit which is enough for tracing, where there is known to be rock
-_BACKGROUND_REACH = 48  # heights
+_BACKGROUND_WIDTHS = 14, 48  # heights: the least, and the most where the cells' `REACH` allows it
 _CONTRAST = 1.15  # times the mean signal close by
 _RISE = 1.7  # from one height to the next
 _DEEPEST = 6.0  # heights; a deeper source is seen better from further up
@@ -42,12 +44,14 @@ class Candidates:
     depth: np.ndarray
     noise: float
     distinct: np.ndarray
+    unseen: int
 
 
 class Detector:
     """The analytic `signals` of a grid at each of `heights`, and the `candidates` in them.
 
-    `unseen` counts the summits passed over because they lie on filled cells or beside them.
+    `guesses` are the bodies to try at each height. `unseen` counts the summits passed over
+    because they lie on filled cells or beside them.
     """
 
     def __init__(self, anomaly: Anomaly, noise: Noise) -> None:
@@ -58,9 +62,14 @@ class Detector:
         self.heights = lowest * _RISE ** np.arange(count + 1)
         note = tr("Looking for sources with upward continuations of {low:.3g} to {high:.4g} m.")
         report.info(note.format(low=lowest, high=self.heights[-2]))
-        self.signals = [self._signal(height) for height in report.steps(self.heights.tolist())]
-        self.unseen = 0
-        self.candidates = [self._candidates(number) for number in range(count)]
+        # The low signals use all threads and much memory each. The high ones go side by side.
+        low = [height for height in self.heights.tolist() if is_low(grid, height)]
+        self.signals = [self._signal(height) for height in report.steps(low)]
+        self.signals += parallel_map(self._signal, self.heights[len(low) :].tolist())
+        self._trusted = anomaly.trusted
+        self.candidates = list(parallel_map(self._candidates, range(count)))
+        self.unseen = max(seen.unseen for seen in self.candidates)
+        self.guesses = list(parallel_map(self._guesses, range(count)))
 
     def _step(self, height: float) -> np.ndarray:
         """Rows and columns between the signal's cells, which are up to 2/3 of the height apart."""
@@ -78,23 +87,22 @@ class Detector:
     def _candidates(self, number: int) -> Candidates:
         height, signal = float(self.heights[number]), self.signals[number]
         values, (rows, columns) = signal.values, self._step(height)
-        trusted = self._anomaly.trusted[::rows, ::columns]
+        trusted = self._trusted[::rows, ::columns]
         around = ndimage.uniform_filter(
             values, 2 * np.rint(5 * height / np.array(signal.spacing)) + 1
         )
-        report.check_cancelled()
         noise = self.noise.in_curvature(height)
         clear = (values > _CLEAR * noise * (_FAINT if self.noise.is_geology else 1)) & (
             values > _CONTRAST * around
         )
         peaks = find_peaks(signal, values, clear, directions=2)
         # A random field, however smooth, has no peak many times above its own background.
-        background = _background(signal, trusted, _BACKGROUND_REACH * height, peaks)
+        widest = 2 * REACH * self._anomaly.grid.cell_size
+        width = float(np.clip(widest, *np.multiply(_BACKGROUND_WIDTHS, height)))
+        background = _background(signal, trusted, width, peaks)
         distinct = (peaks.value > _ABOVE_BACKGROUND * background) & (peaks.value > _CLEAR * noise)
-        report.check_cancelled()
         seen = trusted[peaks.row, peaks.column]
         unseen = distinct & ~seen & (peaks.directions == 4)
-        self.unseen = max(self.unseen, int(np.count_nonzero(unseen)))
         seen &= peaks.value > _FAINT * _ABOVE_BACKGROUND * background
         peaks, distinct = peaks.take(seen), distinct[seen]
         # A middling structural index serves for a first depth.
@@ -110,9 +118,10 @@ class Detector:
             np.maximum(distance - height, height)[order],
             noise,
             distinct[order],
+            int(np.count_nonzero(unseen)),
         )
 
-    def guesses(self, number: int) -> np.ndarray:
+    def _guesses(self, number: int) -> np.ndarray:
         """The geometry of a body for each anomaly seen from the height of that number."""
         seen = self.candidates[number]
         apart = np.flatnonzero(seen.distinct)
@@ -151,10 +160,10 @@ class Detector:
         return -squares.sum(axis=(1, 2)) / np.maximum(np.abs(squares).sum(axis=(1, 2)), 1e-300)
 
 
-def _background(signal: Grid, trusted: np.ndarray, reach: float, peaks: Peaks) -> np.ndarray:
-    """mean(A^-2)^-1/2 within `reach` metres of each peak: a mean that the quiet ground sets."""
+def _background(signal: Grid, trusted: np.ndarray, width: float, peaks: Peaks) -> np.ndarray:
+    """mean(A^-2)^-1/2 in a square of `width` round each peak: the quiet ground sets it."""
     values, counted = signal.values[::2, ::2].astype(float), trusted[::2, ::2].astype(float)
-    size = 2 * np.rint(reach / 2 / np.array(signal.spacing)) + 1
+    size = 2 * np.rint(width / 2 / np.array(signal.spacing)) + 1
     floor = 1e-6 * values.max() + 1e-100
     cells, inverses = (
         ndimage.uniform_filter(part, size, mode="constant")[peaks.row // 2, peaks.column // 2]

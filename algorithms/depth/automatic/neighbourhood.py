@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.lazy_scipy import spatial
+from ...runtime.parallel import parallel_map
 
 REACH = 200.0  # cells: nothing further off has a say, so that crops and tiles agree
+_BATCH = 20000  # pairs
 
 
 def nearest(
@@ -20,7 +22,11 @@ def nearest(
     if not len(places) or not len(to):
         shape = len(to), 0 if len(to) else 1
         return np.zeros(shape), np.zeros(shape, int)
-    return spatial.cKDTree(places).query(to, np.arange(min(count, len(places))) + 1)
+    tree = spatial.cKDTree(places, balanced_tree=False)
+    ranks = np.arange(min(count, len(places))) + 1
+    batches = np.array_split(to, 1 + len(to) * len(ranks) // _BATCH)
+    apart, near = zip(*parallel_map(lambda batch: tree.query(batch, ranks), batches))
+    return np.vstack(apart), np.vstack(near)
 
 
 class Neighbourhood:

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ...runtime.lazy_scipy import spatial
 from .fit.gauss_newton import FIT
 from .fit.shapes import BLOCK, DEPTH, Shape
+from .neighbourhood import nearest
 
 DISTINCT = 3.0  # ratio of depths at which two sources can be told apart, one over the other
 BROAD = 1.05  # depths of half-width beyond which a body has separate contacts
@@ -67,14 +66,10 @@ class Sources:
         """
         if not len(self) or not len(others):
             return np.zeros(len(others), bool)
-        apart, near = self._tree.query(others.place, np.arange(min(3, len(self))) + 1)
+        apart, near = nearest(self.place, 3, others.place)
         own, theirs = self.scale[near], others.scale[:, None]
         alike = (own < DISTINCT * theirs) & (smaller_too | (theirs < DISTINCT * own))
         return (alike & (apart < reach * np.maximum(own, theirs))).any(axis=1)
-
-    @cached_property
-    def _tree(self) -> Any:
-        return spatial.cKDTree(self.place)
 
     @cached_property
     def scale(self) -> np.ndarray:

@@ -10,7 +10,7 @@ where C is N times the background, or a free offset at N = 0.
 from __future__ import annotations
 
 from collections import Counter
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -29,7 +29,7 @@ from ..shared.anomaly import Anomaly
 from ..shared.peaks import find_peaks, spaced_out
 from ..shared.preparation import Prepared
 from .free_index import check_index
-from .normal_equations import WindowNoise, products, solve
+from .normal_equations import TERMS, WindowNoise, products, solve
 from .window_sums import Tile, window_sums, window_tiles
 
 _OTHER_INDEX, _CONTRADICTED = 0.5, 0.4  # a difference in the index, at this share of the sources
@@ -102,13 +102,19 @@ class _Euler:
         local = Grid(trusted, self._grid.matrix, tuple(-self._grid.matrix @ middle[::-1]))
         fields = [values[cells] for values in self._fields]
         terms = products(fields, *local.coordinates(), trusted, self._index)
-        sums = [window_sums(term, window, tile.step).ravel() for term in terms]
+        sums = np.empty((TERMS, len(tile.tops), len(tile.lefts)))
+        for layer, term in zip(sums, terms):
+            layer[:] = window_sums(term, window, tile.step)
         centres = local.to_ground(
             tile.tops[:, None] + (window - 1) / 2, tile.lefts + (window - 1) / 2
         )
         origin = self._grid.to_ground(tile.rows.start + middle[0], tile.columns.start + middle[1])
         return self._accept(
-            sums, np.reshape(centres, (2, -1)), np.array(origin)[:, None], window, noise
+            sums.reshape(TERMS, -1),
+            np.reshape(centres, (2, -1)),
+            np.array(origin)[:, None],
+            window,
+            noise,
         )
 
     def at_peaks(self) -> Solutions:
@@ -126,10 +132,11 @@ class _Euler:
             )
         ]
         noises = {half: WindowNoise.of(anomaly, 2 * half + 1) for half in dict(batches)}
-        parts = [
-            self._around(batch.row, batch.column, half, noises[half])
-            for half, batch in report.steps(batches)
-        ]
+        solved = parallel_map(
+            lambda each: self._around(each[1].row, each[1].column, each[0], noises[each[0]]),
+            batches,
+        )
+        parts = [part for _, part in zip(report.steps(batches), solved)]
         nothing = np.zeros(0, int)
         found = Solutions.concatenate(
             parts or [self._around(nothing, nothing, 2, WindowNoise.of(anomaly, 5))]
@@ -163,22 +170,25 @@ class _Euler:
     def _around(
         self, row: np.ndarray, column: np.ndarray, half: int, noise: WindowNoise
     ) -> Solutions:
-        down, right = (np.indices((2 * half + 1,) * 2) - half).reshape(2, -1)
+        down, right = np.indices((2 * half + 1,) * 2) - half
         # Cells off the grid repeat its outermost ones, which are never trusted.
-        cells = (
-            np.clip(row[:, None] + down, 0, self._grid.shape[0] - 1),
-            np.clip(column[:, None] + right, 0, self._grid.shape[1] - 1),
+        rows, columns = (
+            np.clip(middle[:, None, None] + offset, 0, size - 1)
+            for middle, offset, size in zip(
+                (row, column), (down[:, :1], right[:1]), self._grid.shape
+            )
         )
-        east, north = self._grid.matrix @ [right, down]
-        fields = [values[cells] for values in self._fields]
-        terms = products(fields, east, north, self._trusted[cells], self._index)
-        sums = [term.sum(axis=1) for term in terms]
+        cells = (rows * self._grid.shape[1] + columns).reshape(len(row), down.size)
+        east, north = self._grid.matrix @ [right.ravel(), down.ravel()]
+        fields = [values.take(cells) for values in self._fields]
+        terms = products(fields, east, north, self._trusted.take(cells), self._index)
+        sums = np.array([term.sum(axis=1) for term in terms])
         origin = np.array(self._grid.to_ground(row, column))
         return self._accept(sums, 0 * origin, origin, 2 * half + 1, noise)
 
     def _accept(
         self,
-        sums: list[np.ndarray],
+        sums: np.ndarray,
         centres: np.ndarray,
         origin: np.ndarray,
         window: int,
@@ -187,8 +197,8 @@ class _Euler:
         """Solve the windows, whose `centres` are measured from `origin`, and sift the results."""
         fit = solve(sums, centres, noise)
         depth = fit.depth - self._anomaly.height
-        (a, b), (c, d) = np.linalg.inv(self._grid.matrix)
-        east, north = fit.east - centres[0], fit.north - centres[1]
+        (a, b), (c, d) = np.linalg.inv(self._grid.matrix).tolist()
+        east, north = fit.east, fit.north
         distance = np.maximum(np.abs(a * east + b * north), np.abs(c * east + d * north))
         tests = {
             tr("window over nodata or the survey's edge"): sums[0] >= _COVERED * window**2,
@@ -199,10 +209,11 @@ class _Euler:
         }
         rejected: Counter[str] = Counter()
         which = np.flatnonzero(passing(tests, rejected))
-        origin = origin if origin.shape[1] == 1 else origin[:, which]
-        easting, northing = fit.east[which] + origin[0], fit.north[which] + origin[1]
-        on_data = self._grid.covers(self._trusted, easting, northing)
-        crested = self._under_anomaly(easting, northing, fit.depth[which])
+        easting, northing = (
+            (middle + start).take(which) + offset.take(which)
+            for middle, start, offset in zip(centres, origin, (east, north))
+        )
+        on_data, crested = self._under_anomaly(easting, northing, fit.depth[which])
         tests = {
             tr("under nodata or the survey's edge"): on_data,
             tr("not under an anomaly of its depth"): crested,
@@ -215,20 +226,20 @@ class _Euler:
             rejected,
             easting=easting,
             northing=northing,
-            depth=depth[which],
+            depth=depth[which].astype(float),
             depth_err=np.hypot(
-                fit.depth_err[which], calibration.EULER_LEAST_ERROR * fit.depth[which]
+                fit.depth_err[which], calibration.EULER_LEAST_ERROR * fit.depth[which], dtype=float
             ),
             si=float(self._index),
             strike=strike,
-            xy_err=xy_err,
+            xy_err=xy_err.astype(float),
             background=level + self._anomaly.regional.at(easting, northing),
         )
 
     def _under_anomaly(
         self, easting: np.ndarray, northing: np.ndarray, distance: np.ndarray
-    ) -> np.ndarray:
-        """Whether the analytic signal crests over each source, as that source would make it.
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each source is on the data, and makes the analytic signal crest over it.
 
         A neighbour's flank, an edge effect or a sampling ripple can fit the equation too.
         """
@@ -236,14 +247,22 @@ class _Euler:
         radius = np.maximum(_RING * distance, 1.5 * grid.cell_size).astype(np.float32)
         row, column = np.add(grid.to_cell(easting, northing), 0.5, dtype=np.float32)
 
-        def signal(right: float, down: float) -> np.ndarray:
-            rows = np.clip(row + down * radius, 0, grid.shape[0] - 1).astype(np.intp)
-            columns = np.clip(column + right * radius, 0, grid.shape[1] - 1).astype(np.intp)
-            return self._signal.take(rows * grid.shape[1] + columns)
+        @cache  # on a grid that is not rotated, the nine places share five rows and five columns
+        def index(axis: int, step: float) -> np.ndarray:
+            """Beyond the grid, its outermost cells, which are never trusted."""
+            at = (row, column)[axis] + step * radius
+            np.minimum(np.maximum(at, 0, out=at), grid.shape[axis] - 1, out=at)
+            return at.astype(np.intp) * (1 if axis else grid.shape[1])
 
         angles = np.arange(4) * np.pi / 4
-        steps = np.linalg.solve(grid.matrix, [np.sin(angles), np.cos(angles)]).T.tolist()
-        sides = np.array([np.maximum(signal(x, y), signal(-x, -y)) for x, y in steps])
-        centre = signal(0, 0)
+        steps = np.linalg.solve(grid.matrix, [np.sin(angles), np.cos(angles)]).T
+        sides = np.array(
+            [
+                np.maximum(*(self._signal.take(index(0, s * y) + index(1, s * x)) for s in (1, -1)))
+                for x, y in (np.round(steps * grid.cell_size, 9) / grid.cell_size).tolist()
+            ]
+        )
+        under = index(0, 0.0) + index(1, 0.0)
+        centre = self._signal.take(under)
         crest = sides.min(axis=0) < np.minimum(_CREST * centre, centre - 3 * self._signal_noise)
-        return crest & (_FLANK * sides.max(axis=0) < centre)
+        return self._trusted.take(under), crest & (_FLANK * sides.max(axis=0) < centre)

@@ -11,10 +11,12 @@ The depth that this gives is far noisier than with N fixed, but it owes nothing 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime.parallel import parallel_map
 from ...solutions import Solutions
 from ..pointwise.screening import beyond_noise
 from ..shared.anomaly import Anomaly
@@ -24,6 +26,7 @@ _RADIUS = 1.5  # of the disc, in distances to the source
 _LEAST_RADIUS = 4.0  # cells
 _MOST_CHECKS = 3000  # sources beyond this number take the usual result of the others
 _DISC = np.array([(x, y) for x in range(-5, 6) for y in range(-5, 6) if x * x + y * y <= 26]).T / 5
+_BATCH = 400
 _LARGEST_DOUBT = 0.7  # of the distance
 
 
@@ -46,11 +49,20 @@ def check_index(
     """
     grid, distance = anomaly.grid, found["depth"] + anomaly.height
     row, column = np.array(grid.to_cell(found["easting"], found["northing"]), np.intp) // 4
-    _, first, place = np.unique(row * grid.shape[1] + column, True, True)
+    square = np.ravel_multi_index((row, column), [size // 4 + 1 for size in grid.shape], "clip")
+    # As np.unique would give them, without its sort.
+    firsts = np.full(square.max() + 1, -1)
+    firsts[square[::-1]] = np.arange(len(square))[::-1]
+    first, place = firsts[firsts >= 0], (np.cumsum(firsts >= 0) - 1)[square]
     checked = np.arange(0, len(first), 1 + len(first) // _MOST_CHECKS)
     sources = found.take(first[checked])
     reach = sources["depth"] + anomaly.height
-    depth, index, depth_noise, index_noise = _solve(anomaly, fields, unit, sources, reach)
+    solve = partial(_solve, anomaly, fields, unit, anomaly.noise_in(1))
+    batches = [
+        sources.take(part)
+        for part in np.array_split(np.arange(len(reach)), 1 + len(reach) // _BATCH)
+    ]
+    depth, index, depth_noise, index_noise = np.hstack(list(parallel_map(solve, batches)))
     change = np.minimum(beyond_noise(depth - reach, depth_noise) / reach, _LARGEST_DOUBT)
     known = np.isfinite(change + index)
     shares = np.full(len(first), np.median(change[known]) if known.any() else 0.0)
@@ -65,11 +77,11 @@ def _solve(
     anomaly: Anomaly,
     fields: Sequence[np.ndarray],
     unit: float,
+    gradient_noise: float,
     sources: Solutions,
-    reach: np.ndarray,
 ) -> np.ndarray:
     """Rows of the distance, the index, and the standard deviations of the two."""
-    grid = anomaly.grid
+    grid, reach = anomaly.grid, sources["depth"] + anomaly.height
     radius = np.maximum(_RADIUS * reach, _LEAST_RADIUS * grid.cell_size)[:, None]
     centre = sources["easting"][:, None], sources["northing"][:, None]
     cells = np.rint(grid.to_cell(centre[0] + radius * _DISC[0], centre[1] + radius * _DISC[1]))
@@ -87,7 +99,7 @@ def _solve(
     damping[:, 2:4] += 1e-3 * LINEAR * (normal[:, 2, 2] + normal[:, 3, 3])[:, None]
     inverse = np.linalg.inv(normal + damping[:, None] * np.eye(7))
     solution = (inverse @ moments[..., None])[..., 0]
-    noise = anomaly.noise_in(1) * radius[:, 0] * np.hypot(solution[:, 0], 0.5)
+    noise = gradient_noise * radius[:, 0] * np.hypot(solution[:, 0], 0.5)
     # Samples closer together than the continuation share their noise.
     noise *= np.maximum(1, 5 * (grid.cell_size + 2 * anomaly.height) / radius[:, 0])
     errors = noise * np.sqrt(np.abs([inverse[:, 0, 0], inverse[:, 1, 1]]))

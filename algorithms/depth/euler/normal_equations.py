@@ -12,6 +12,7 @@ from ...fourier.noise import noise_power
 from ..shared.anomaly import Anomaly
 
 _PAIRS = [(i, j) for i in range(4) for j in range(i, 4)]
+TERMS = 5 + len(_PAIRS)
 
 LINEAR = 0.04  # variance of the gradient along a linear source, as a share of that across it
 _CLEAR = 10.0  # a usable gradient varies this many times more than noise would make it
@@ -46,7 +47,7 @@ def products(
     index: float,
 ) -> Iterator[np.ndarray]:
     """What must be summed, from the fields T, Tx, Ty and Tz: one at a time, to stay in cache."""
-    t, tx, ty, tz = ((values * used).astype(float) for values in fields)
+    t, tx, ty, tz = ((values if used.all() else values * used).astype(float) for values in fields)
     terms = tx, ty, tz, index * t + east * tx + north * ty
     yield used.astype(np.float32)
     yield from terms
@@ -56,7 +57,7 @@ def products(
 
 @dataclass(frozen=True)
 class Fit:
-    """The source in each window. `clear` is false where noise could have made the gradient.
+    """The source from each window's centre. It is not `clear` if noise could make the gradient.
 
     `details` gives the offset C, the error in position and the strike, for chosen windows only.
     """
@@ -70,27 +71,29 @@ class Fit:
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")
-def solve(sums: Sequence[np.ndarray], centres: np.ndarray, noise: WindowNoise) -> Fit:
-    """Solve in axes u across and v along the trend of the gradient.
+def solve(sums: np.ndarray, centres: np.ndarray, noise: WindowNoise) -> Fit:
+    """Solve in axes u across and v along the trend of the gradient. Overwrites `sums`.
 
     Over a linear source Tv hardly varies, and the position along it is left at the window's centre.
     """
-    count = sums[0].astype(float)
-    mean = [total / count for total in sums[1:5]]
-    xx, xy, xz, xb, yy, yz, yb, zz, zb, bb = (
-        sums[layer] - sums[1 + i] * mean[j] for layer, (i, j) in enumerate(_PAIRS, start=5)
-    )
+    count, moments, mean = sums[0], sums[5:], sums[1:5] / sums[0]
+    for moment, (i, j) in zip(moments, _PAIRS):
+        moment -= sums[1 + i] * mean[j]
     # Measure from the window's centre: b becomes b - cx Tx - cy Ty.
-    cx, cy = centres
-    centred_xb, centred_yb = xb - cx * xx - cy * xy, yb - cx * xy - cy * yy
-    bb = bb - cx * (xb + centred_xb) - cy * (yb + centred_yb)
-    xb, yb, zb = centred_xb, centred_yb, zb - cx * xz - cy * yz
+    (xx, xy, xz, xb, yy, yz, yb, zz, zb, bb), (cx, cy) = moments, centres
+    bb -= cx * xb + cy * yb
+    for moment, by_x, by_y in (xb, xx, xy), (yb, xy, yy), (zb, xz, yz), (bb, xb, yb):
+        moment -= cx * by_x + cy * by_y
+    # No great numbers are left to cancel, so single precision will do from here, in units of zz.
+    unit, scaled = 1 / zz, np.empty(moments.shape, np.float32)
+    xx, xy, xz, xb, yy, yz, yb, zz, zb, bb = np.multiply(moments, unit, out=scaled)
+    count, least = count.astype(np.float32), (noise.variance * unit).astype(np.float32)
 
-    half_difference = (xx - yy) / 2
+    half_difference, middle = (xx - yy) / 2, (xx + yy) / 2
     spread = np.sqrt(half_difference**2 + xy**2)
-    uu, vv = (xx + yy) / 2 + spread, (xx + yy) / 2 - spread
-    cos = np.sqrt(np.clip(0.5 + 0.5 * half_difference / (spread + 1e-300), 0, 1))
-    sin = np.copysign(np.sqrt(1 - cos**2), xy)
+    uu, vv = middle + spread, middle - spread
+    trend = np.arctan2(xy, half_difference) / 2
+    cos, sin = np.cos(trend), np.sin(trend)
     uz, vz, ub, vb = (
         cos * xz + sin * yz,
         cos * yz - sin * xz,
@@ -98,25 +101,25 @@ def solve(sums: Sequence[np.ndarray], centres: np.ndarray, noise: WindowNoise) -
         cos * yb - sin * xb,
     )
 
-    floor = count * noise.variance
-    compact = (vv > LINEAR * uu) & (vv > 2 * floor)
-    per_uu, per_vv = 1 / uu, np.where(compact, 1 / vv, 0)
+    floor = count * least
+    compact = vv > np.maximum(LINEAR * uu, 2 * floor)
+    per_uu, per_vv = 1 / uu, compact / np.maximum(vv, 1e-30)
     z_on_u, z_on_v = uz * per_uu, vz * per_vv
     own_zz = zz - uz * z_on_u - vz * z_on_v  # what Tz has that Tu and Tv cannot mimic
     depth = (zb - ub * z_on_u - vb * z_on_v) / own_zz
     u, v = ub * per_uu - depth * z_on_u, vb * per_vv - depth * z_on_v
-    misfit = np.maximum(bb - u * ub - v * vb - depth * zb, 0)
-    variance = np.maximum(misfit / (count - 4), noise.variance * depth**2) * noise.cells_per_sample
-    east, north = cx + cos * u - sin * v, cy + sin * u + cos * v
+    misfit = bb - u * ub - v * vb - depth * zb
+    variance = np.maximum(misfit / (count - 4), least * depth**2) * noise.cells_per_sample
+    east, north = cos * u - sin * v, sin * u + cos * v
 
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
     def details(which: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        tx, ty, tz, b = (values[which] for values in mean)
-        offset = b - east[which] * tx - north[which] * ty - depth[which] * tz
-        leverage = (z_on_u[which] ** 2 + z_on_v[which] ** 2) / own_zz[which]
-        xy_err = np.sqrt(variance[which] * (per_uu[which] + per_vv[which] + leverage))
-        strike, linear = np.full(len(which), np.nan), np.flatnonzero(~compact[which])
-        strike[linear] = np.degrees(np.arctan2(-sin[which[linear]], cos[which[linear]])) % 180
-        return offset, xy_err, strike
+        tx, ty, tz, b = mean.take(which, axis=1)
+        x, y = centres.take(which, axis=1) + np.array([east[which], north[which]])
+        leverage = (z_on_u**2 + z_on_v**2) / own_zz
+        xy_err = np.sqrt((variance * (per_uu + per_vv + leverage))[which])
+        strike = np.where(compact[which], np.nan, -np.degrees(trend[which], dtype=float))
+        return b - x * tx - y * ty - depth[which] * tz, xy_err, strike + 180 * (strike < 0)
 
-    clear = own_zz > _CLEAR * floor
+    clear = (own_zz > _CLEAR * floor) & (unit > 0)
     return Fit(east, north, depth, np.sqrt(variance / own_zz), clear, details)

@@ -13,6 +13,7 @@ from ...runtime.lazy_scipy import ndimage, spatial
 _DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))
 _COARSE_CELLS = 1 << 21  # the strongest anomaly is sought on no more cells than this
 _EDGE_CELLS = 6
+_FEWEST_ASKED, _MOST_ASKED = 16, 2000
 _ELONGATED = 0.15  # curvature along a ridge is less than this share of the curvature across it
 
 
@@ -52,7 +53,8 @@ def find_peaks(grid: Grid, values: np.ndarray, where: np.ndarray, directions: in
     count = np.zeros(centre.shape, np.uint8)
     for down, right in _DIRECTIONS:
         count += (centre > shifted(down, right)) & (centre >= shifted(-down, -right))
-    row, column = np.nonzero((count >= directions) & where[1:-1, 1:-1])
+    found = np.flatnonzero((count >= directions) & where[1:-1, 1:-1])
+    row, column = np.divmod(found, max(width - 2, 1))
     return _refine(grid, values, row + 1, column + 1, count[row, column])
 
 
@@ -67,10 +69,13 @@ def _refine(
     twist = (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / 4
     hessian = np.array(
         [[at(0, 1) + at(0, -1) - 2 * top, twist], [twist, at(1, 0) + at(-1, 0) - 2 * top]]
-    ).transpose(2, 0, 1)
+    )
     to_cells = np.linalg.inv(grid.matrix)
     # Columns of `axes` run across and along the peak, in (east, north).
-    bend, axes = np.linalg.eigh(np.nan_to_num(to_cells.T @ hessian @ to_cells))
+    (a, b), (_, d) = np.nan_to_num(np.einsum("ki,kln,lj->ijn", to_cells, hessian, to_cells))
+    middle, spread, turn = (a + d) / 2, np.hypot((a - d) / 2, b), np.arctan2(2 * b, a - d) / 2
+    bend, cos, sin = np.column_stack([middle - spread, middle + spread]), np.cos(turn), np.sin(turn)
+    axes = np.array([[-sin, cos], [cos, sin]]).transpose(2, 0, 1)
     ridge = bend[:, 1] > _ELONGATED * bend[:, 0]
     rise = np.einsum("ni,nij->nj", np.nan_to_num(slope) @ to_cells, axes)
     curved = (bend < 0) & np.column_stack([np.ones_like(ridge), ~ridge])
@@ -123,14 +128,22 @@ def spaced_out(
     kept, cleared = np.zeros((2, len(easting)), bool)
     if not kept.size:
         return kept
-    points = np.column_stack([easting, northing])
-    tree = spatial.cKDTree(points, balanced_tree=False)
-    order = range(len(points)) if merit is None else np.argsort(-merit, kind="stable").tolist()
-    for done, point in enumerate(order):
-        if done % 1000 == 0:
-            report.check_cancelled()
-        if not cleared[point]:
-            kept[point] = True
-            near = tree.query_ball_point(points[point], radius[point])
-            cleared[near] |= spare is None or radius[near] >= radius[point] / spare
+    points, radius = np.column_stack([easting, northing]), np.asarray(radius, float)
+    tree = spatial.cKDTree(points, balanced_tree=False, compact_nodes=False)
+    order = np.arange(len(points)) if merit is None else np.argsort(-merit, kind="stable")
+    marks, done, size = memoryview(cleared), 0, _FEWEST_ASKED
+    while done < len(order):
+        # The tree is asked about many points at once, but not many more than were kept last time.
+        report.check_cancelled()
+        ahead = np.flatnonzero(~cleared[order[done : done + 8 * size]])[:size]
+        asked = order[done + ahead]
+        done += ahead[-1] + 1 if len(ahead) == size else 8 * size
+        around = tree.query_ball_point(points[asked], radius[asked], return_sorted=False)
+        for point, near in zip(asked.tolist(), around if len(asked) else ()):
+            if not marks[point]:
+                kept[point] = True
+                for other in near:
+                    if spare is None or radius[other] >= radius[point] / spare:
+                        marks[other] = True
+        size = int(np.clip(2 * np.count_nonzero(kept[asked]), _FEWEST_ASKED, _MOST_ASKED))
     return kept

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...grid import Grid
 from ...mending import mend
-from ...mending.resolution import with_visible_lines
+from ...mending.resolution import Sample, with_visible_lines
 from ...record import Quantity
 from ...runtime import report
 from ...runtime.arguments import one_of
@@ -45,10 +45,12 @@ class Prepared:
             report.warn(problem.format(length=given.record.low_pass))
         if given.tile is None:
             with report.stage(0, 0):
-                grid = mend.without_oversampling(mend.without_margins(given).trimmed().upright())
+                cut = mend.without_margins(given).trimmed().upright()
+                sample = Sample(cut)
+                grid = mend.without_oversampling(cut, sample)
                 grid, self._restored = mend.without_clipping(mend.without_spikes(grid))
             grid.require_data()
-            grid = with_visible_lines(grid)
+            grid = with_visible_lines(grid, sample if grid is cut else None)
         else:
             grid, self._restored = given, given.tile.restored
         self._terrace = mend.warn_of_terraces(grid)

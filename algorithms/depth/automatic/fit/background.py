@@ -56,7 +56,7 @@ class Background:
 
     def roughness(self, precision: np.ndarray) -> np.ndarray:
         """The variance at the wavelengths that tell most of a source's depth."""
-        return (1 / precision[:, _TELLING]).mean(axis=1)
+        return np.einsum("wc->w", 1 / precision[:, _TELLING]) / (_TELLING.stop - _TELLING.start)
 
     def swell(self, samples: np.ndarray) -> np.ndarray:
         """The variance of each window at the longest wavelengths."""

@@ -6,7 +6,9 @@ import math
 
 import numpy as np
 
+from ....fourier.far_field import add_coarse, phases_of
 from ....fourier.spectrum import Spectrum, Wavenumbers
+from ....grid import Grid
 from ....record import Record
 from ....runtime import report
 from ....runtime.lazy_scipy import fft
@@ -34,19 +36,27 @@ def continued_field(
         factor = k.derivative(*orders, height)
         return factor * _across_lines(k, grid.record) if measured else factor
 
-    limit = _FADED * max(grid.spacing)
-    if np.pi * height <= limit:
+    if is_low(grid, height):
         return np.ascontiguousarray(spectrum.apply(multiplier)[:: step[0], :: step[1]])
     report.check_cancelled()
-    down, across = 2 * np.pi * np.fft.fftfreq(rows), 2 * np.pi * np.fft.rfftfreq(columns)
+    (down, across), limit = phases_of((rows, columns)), _FADED * max(grid.spacing)
     kept, across = np.abs(down) * height < limit, across[across * height < limit]
     factor = multiplier(Wavenumbers(grid.matrix, down[kept], across))
     filtered = np.zeros((rows, len(across)), np.complex64)
     filtered[kept] = spectrum.coefficients[kept, : len(across)] * factor
-    spectrum.add_far_field(filtered, multiplier)
+    add_coarse(filtered, spectrum.far_field(multiplier))
+    # Leaving out rows is the same as adding up the waves that then cannot be told apart.
+    folds = math.gcd(int(step[0]), rows)
+    filtered = filtered.reshape(folds, -1, len(across)).sum(axis=0) / np.float32(folds)
     filtered = fft.ifft(filtered, axis=0, overwrite_x=True, workers=WORKERS)
-    values = fft.irfft(filtered[: grid.shape[0] : step[0]], columns, workers=WORKERS)
+    wanted = filtered[: -(-grid.shape[0] // folds) : step[0] // folds]
+    values = fft.irfft(wanted, columns, workers=WORKERS)
     return np.ascontiguousarray(values[:, : grid.shape[1] : step[1]])
+
+
+def is_low(grid: Grid, height: float) -> bool:
+    """Whether the field at that height still needs the whole transform."""
+    return np.pi * height <= _FADED * max(grid.spacing)
 
 
 def has_lines(record: Record) -> bool:

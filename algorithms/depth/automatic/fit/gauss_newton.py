@@ -9,7 +9,9 @@ from .windows import RADIUS, Level, Windows
 
 _ITERATIONS = 10
 _SETTLED = 2.0  # a step that promises less deviance than this is taken unchecked, and is the last
-_NUDGE = 0.004  # for derivatives by differences, in units of the distance to the source
+# For derivatives by differences, in units of the distance to the source. A smaller nudge magnifies
+# float32's rounding, until a tile and the whole grid choose different sources.
+_NUDGE = 0.02
 _LONGEST_STEP = 0.4  # in the same units
 _DAMPING = 4.0  # as if the geometry were known beforehand to within half that distance
 SIZE_DOUBT = 0.7  # standard deviation, before fitting, of the logarithm of size over depth

@@ -192,9 +192,13 @@ def _radial(decay: int, squared: np.ndarray, depth: np.ndarray) -> list[np.ndarr
     square = inverse * inverse
     cube = square * inverse
     if decay == 2:
-        total = distance + depth
-        slant = _inverse(total)
-        return [depth * cube, cube, (total + distance) * slant * slant * cube]
+        # (2 distance + depth) / (distance + depth)^2, in place: this is the fits' busiest line.
+        slant = _inverse(distance + depth)
+        distance *= slant
+        distance += 1
+        distance *= slant
+        distance *= cube
+        return [depth * cube, cube, distance]
     fifth = cube * square
     return [depth * depth * fifth - cube / 3, depth * fifth, fifth]
 

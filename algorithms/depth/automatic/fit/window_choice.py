@@ -20,7 +20,7 @@ _CLOSE = 25.0, 0.3  # a shape behind by this deviance, and share of the evidence
 _ELONGATED = 0.25  # share of a pipe's evidence that a dike has, at which a block is worth trying
 _DETAILED = 150.0  # evidence at which a round anomaly may yet show a block's corners
 _FALLBACKS = 2  # smaller windows tried near an edge
-_BATCH = 400
+_BATCH = 1500
 
 
 def fit_sources(

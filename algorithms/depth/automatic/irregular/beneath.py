@@ -32,8 +32,8 @@ def bodies_beneath(
 ) -> Sources:
     """New bodies, far below both the known `bodies` and the `tops`: rows of east, north, depth."""
     known = np.vstack([np.column_stack([bodies.place, bodies.scale]), tops])
-    numbers = range(_FIRST_HEIGHT, len(detector.candidates) if len(known) else 0)
-    guesses = np.vstack([np.zeros((0, GEOMETRY)), *(detector.guesses(n) for n in numbers)])
+    high = detector.guesses[_FIRST_HEIGHT:] if len(known) else []
+    guesses = np.vstack([np.zeros((0, GEOMETRY)), *high])
     new = Sources.guessed(bodies.shapes, guesses, levels.suited_to(guesses[:, DEPTH]))
     new, neighbours = new.take(_times_deeper(new, known) > _TIMES_DEEPER[1]), Neighbours(bodies)
     for shapes, allowance, span in (PROBES, _PROMISING, (0, 0.7)), (None, 0, (0.7, 1)):

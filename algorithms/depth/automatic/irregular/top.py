@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....runtime import report
 from ....runtime.lazy_scipy import linalg
+from ....runtime.parallel import parallel_map
 from ..fit.windows import Level, Levels
 from ..noise import correlation
 
@@ -54,9 +54,10 @@ def depths_to_top(levels: Levels, places: np.ndarray, guess: np.ndarray, order: 
 
 def _at_levels(levels: Levels, places: np.ndarray, suited: np.ndarray, order: int) -> np.ndarray:
     depths = np.full((len(places), len(_MASKING)), np.nan)
-    for level, members, cells in levels.batches(places, suited, _FALLBACKS, _BATCH):
-        report.check_cancelled()
-        depths[members] = _likeliest(level, level.readings(cells, order, measured=True))
+    batches = levels.batches(places, suited, _FALLBACKS, _BATCH)
+    windows = [(level, level.readings(cells, order, measured=True)) for level, _, cells in batches]
+    for (_, members, _), found in zip(batches, parallel_map(lambda w: _likeliest(*w), windows)):
+        depths[members] = found
     return depths
 
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ....runtime import report
-from ....runtime.lazy_scipy import spatial
 from ....runtime.text import tr
 from ....solutions import FieldType, passing
 from ...shared.peaks import spaced_out
 from ..detection import Detector
 from ..fit.windows import Levels
+from ..neighbourhood import nearest
 from .top import depths_to_top
 
 _SHALLOWEST = 0.9  # cells; anything sharper is a spike or a levelling error as likely as a source
@@ -57,10 +57,11 @@ def traced_points(
     spacing = levels[0].grid.record.line_spacing or 0.0
     for seen in report.steps(detector.candidates):
         places = np.column_stack([seen.peaks.easting, seen.peaks.northing])
-        guess, free = _FIRST_DEPTH * seen.depth, wanted(places)
+        guess, free = _FIRST_DEPTH * seen.depth, np.ones(len(places), bool)
         if len(points.places) and len(places):
-            apart = spatial.cKDTree(points.places).query(places)[0]
-            free &= apart > np.maximum(1.1 * guess + cell, 2 * seen.height)
+            apart = nearest(points.places, 1, places)[0][:, 0]
+            free = apart > np.maximum(1.1 * guess + cell, 2 * seen.height)
+        free[free] = wanted(places[free])
         places, guess = places[free], guess[free]
         apart = spaced_out(places[:, 0], places[:, 1], 0.6 * (guess + seen.height))
         places, strength = places[apart], seen.peaks.value[free][apart]
