@@ -75,7 +75,7 @@ from .survey.main_field import subtract_igrf
 from .synthetic.basement import demo_basement
 from .synthetic.ore import ore_scene
 from .tiling.arrays import depths_in_tiles, filter_in_tiles
-from .tiling.lazy import lazy_depths, lazy_filter
+from .tiling.lazy import lazy_depths, lazy_field_filter, lazy_filter
 
 __all__ = [
     "Basement",
@@ -154,6 +154,7 @@ __all__ = [
     "inversion_3d",
     "joint_fit",
     "lazy_depths",
+    "lazy_field_filter",
     "lazy_filter",
     "local_wavenumber",
     "mend_grid",

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import importlib
+import importlib.util
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from ..runtime.text import tr
 if TYPE_CHECKING:
     from ..grid import Grid
 
+Locator = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999e-3  # of WGS 84
 _DIMENSIONS = (("northing", "easting"), ("y", "x"))
 _EVEN = 0.01  # of a cell: coordinates stored in single precision are no more even than this
 _METRES = ("", "m", "metre", "meter", "metres", "meters")
@@ -85,8 +89,46 @@ def geometry(array: Any) -> tuple[np.ndarray, tuple[float, float]]:
 
 def is_geographic(array: Any) -> bool:
     """Whether the CRS that rioxarray keeps among the coordinates is in degrees."""
-    texts = (coordinate.attrs.get("crs_wkt") or "" for coordinate in array.coords.values())
-    return any(text.lstrip().startswith("GEOG") for text in texts)
+    return _crs_of(array).lstrip().startswith("GEOG")
+
+
+def locator(array: Any) -> Locator | None:
+    """The longitude and latitude of cells, for an array from `as_map` whose CRS tells them."""
+    crs = _crs_of(array)
+    if is_geographic(array):
+        return partial(_in_degrees, axes(array), "")
+    on_earth = crs.lstrip().startswith("PROJ") and importlib.util.find_spec("pyproj")
+    return partial(_in_degrees, axes(array), crs) if on_earth else None
+
+
+def ground_matrices(locate: Locator, row: np.ndarray, column: np.ndarray) -> np.ndarray:
+    """The grid's matrix at each of some cells, on the WGS 84 ellipsoid."""
+    down, right = np.array([[0, 1], [1, 0]])[..., None] / 2
+    ahead, behind = (np.radians(locate(row + s * down, column + s * right)) for s in (1, -1))
+    (east, north), latitude = ahead - behind, np.radians(locate(row, column)[1])
+    bend = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
+    east = ((east + np.pi) % (2 * np.pi) - np.pi) * np.cos(latitude)
+    steps = np.array([east, north * (1 - _ECCENTRICITY_SQUARED) / bend])
+    return np.moveaxis(_RADIUS / np.sqrt(bend) * steps, 2, 0)
+
+
+def _in_degrees(
+    axes: np.ndarray, crs: str, row: np.ndarray, column: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    (west, across), (north, down) = axes
+    x, y = np.broadcast_arrays(west + across * column, north + down * row)
+    return _transformer(crs).transform(x, y) if crs else (x, y)
+
+
+@cache
+def _transformer(crs: str) -> Any:
+    pyproj = importlib.import_module("pyproj")
+    return pyproj.Transformer.from_crs(crs, pyproj.CRS(crs).geodetic_crs, always_xy=True)
+
+
+def _crs_of(array: Any) -> str:
+    texts = (coordinate.attrs.get("crs_wkt") for coordinate in array.coords.values())
+    return next(filter(None, texts), "")
 
 
 def record_of(array: Any) -> Record:
@@ -96,11 +138,10 @@ def record_of(array: Any) -> Record:
 
 def _metres_per_unit(array: Any) -> float:
     """From the CRS that rioxarray keeps among the coordinates, or from their own unit."""
-    for coordinate in array.coords.values():
-        if wkt := coordinate.attrs.get("crs_wkt"):
-            if "Pseudo-Mercator" in wkt:
-                raise InputError(tr("Web Mercator is not true to scale. Project the grid to UTM."))
-            return float(wkt.rpartition("UNIT[")[2].split(",")[1].partition("]")[0])
+    if wkt := _crs_of(array):
+        if "Pseudo-Mercator" in wkt:
+            raise InputError(tr("Web Mercator is not true to scale. Project the grid to UTM."))
+        return float(wkt.rpartition("UNIT[")[2].split(",")[1].partition("]")[0])
     unit = str(array.coords[array.dims[1]].attrs.get("units", "")).lower()
     if unit not in _METRES:
         problem = tr("The grid's coordinates are in {unit}. Convert them to metres first.")

@@ -92,7 +92,7 @@ def depths_in_tiles(
 
     Give the method's `window`, in cells, if it is wider than 64; 200 suits `automatic_depth`.
     """
-    runner, frame = _source(grid)
+    runner, frame = _source(grid.upright())
     layout = Layout.of(frame, tile_size, depth_margin(window))
     with report.stage(0, PLANNING):
         plan = Plan.of(runner, frame, layout, Solving(function, frame), trimmed=True)

@@ -25,6 +25,7 @@ _COARSE_CELLS = 2048**2
 _MOST_CELLS = 2**33  # beyond this the coarse cells, and so the halo, grow too wide
 _MOST_TILES = 48  # along a side, for the sake of the scale, which has no bound at a pole
 _SCALE_CHANGE = 0.015  # from one side of a tile to the other
+_FIELD_CHANGE = 1.0  # degrees, likewise
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,20 @@ class Frame:
         to place of the `lattice`: down, then across."""
         largest = np.array([np.abs(each).max() + 1e-12 for each in changes])
         return most / largest * np.array(self.shape) / 8
+
+    def one_field_size(self, field: np.ndarray) -> np.ndarray:
+        """The most rows and columns that one direction of the Earth's field can serve.
+
+        `field` is east, north and down on the `lattice`. What counts is its direction on the map,
+        which does not spin round a pole as true north does.
+        """
+        direction = field / np.linalg.norm(field, axis=0)
+        if self.matrices is not None:
+            left, _, right = np.linalg.svd(self.matrices(*self.lattice().reshape(2, -1)))
+            to_map = (left @ right).reshape(9, 9, 2, 2)
+            direction[:2] = np.einsum("rcgm,grc->mrc", to_map, direction[:2])
+        turns = [np.linalg.norm(np.diff(direction, axis=axis), axis=0) for axis in (1, 2)]
+        return self.steady_size(turns, np.radians(_FIELD_CHANGE))
 
     def true_size(self) -> np.ndarray:
         """The most rows and columns that one ground scale can serve."""

@@ -5,6 +5,7 @@ The plan is one task, which starts the tasks of the coarse pass itself. Each til
 
 from __future__ import annotations
 
+import datetime
 import importlib
 import uuid
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,7 @@ from typing import Any, Callable
 
 import numpy as np
 
+from ..field import Field
 from ..grid import Grid
 from ..numerics import xarrays
 from ..record import Record
@@ -23,13 +25,13 @@ from ..runtime import report
 from ..runtime.errors import InputError
 from ..runtime.text import tr
 from ..solutions import Solutions
+from ..survey.igrf import field_components, reference_field
 from .arrays import Filtering, Solving, depth_margin
 from .layout import Frame, Layout, Window, shape_of
 from .merging import Block, blended, joined
 from .plan import Plan, Worked, work_on
 from .runner import Messages
 
-_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999e-3  # of WGS 84
 _PLAN = "tile-plan"  # the start of that task's name
 _TRIAL_CELLS = 64
 _CHUNK = 512  # cells along a chunk of an array that has none
@@ -40,11 +42,47 @@ def lazy_filter(
 ) -> Any:
     """One filter of an xarray grid, as a Dask-backed `DataArray` with the same coordinates.
 
-    Nothing is read until it is computed. The grid may be in metres, or in degrees if its CRS says
-    so. It is mended as `mend_grid` does. `microlevel` needs a `margin` of about 256 cells.
+    Nothing is read until it is computed. If the grid has a CRS, each tile takes its own ground
+    scale and true north from that; without one, the coordinates are metres. The grid is mended as
+    `mend_grid` does. `microlevel` needs a `margin` of about 256 cells.
     """
-    dask, source = _module("dask"), _Source(array)
-    layout = Layout.of(source.frame, tile_size, margin)
+    source = _Source(array)
+    return _filtered(array, source, Layout.of(source.frame, tile_size, margin), function)
+
+
+def lazy_field_filter(
+    array: Any,
+    function: Callable[[Grid, Field], Grid],
+    date: datetime.date,
+    tile_size: int | None = None,
+) -> Any:
+    """As `lazy_filter`, for a filter such as `reduce_to_pole`: each tile gets its own IGRF.
+
+    The grid needs a CRS. Tiles are made small enough that the field turns by about a degree in one.
+    """
+    source = _Source(array)
+    if source.locate is None:
+        raise InputError(tr("The IGRF needs the grid's CRS. Set it with array.rio.write_crs."))
+    frame = source.frame
+    largest = frame.one_field_size(field_components(*source.locate(*frame.lattice()), date))
+    following = partial(_in_own_field, function, source.locate, date, frame.shape)
+    return _filtered(array, source, Layout.of(frame, tile_size, largest=largest), following)
+
+
+def _in_own_field(
+    function: Callable[[Grid, Field], Grid],
+    locate: xarrays.Locator,
+    date: datetime.date,
+    shape: tuple[int, int],
+    grid: Grid,
+) -> Grid:
+    cells = grid.tile.core if grid.tile else [slice(0, size) for size in shape]
+    longitude, latitude = locate(*np.array([[part.start + part.stop - 1] for part in cells]) / 2)
+    return function(grid, reference_field(float(longitude[0]), float(latitude[0]), date))
+
+
+def _filtered(array: Any, source: _Source, layout: Layout, function: Callable[[Grid], Grid]) -> Any:
+    dask = _module("dask")
     record = _record_after(function, source.frame)
     tiles = source.tiles(layout, Filtering(function), False)
     count = -(-layout.shape[1] // layout.size[1])
@@ -71,7 +109,9 @@ def lazy_depths(
     Positions are `x` and `y`, in the array's own coordinates. Give the method's `window`, in cells,
     if it is wider than 64; 200 suits `automatic_depth`.
     """
-    source = _Source(array)
+    array = xarrays.as_map(array)
+    across, down = np.sign(xarrays.axes(array)[:, 1]).astype(int).tolist()
+    source = _Source(array[::-down, ::across])  # north up, as the method takes a whole grid
     layout = Layout.of(source.frame, tile_size, depth_margin(window))
     tiles = source.tiles(layout, Solving(function, source.frame), True)
     return _module("dask").delayed(partial(_table, source.frame, source.axes))(*tiles)
@@ -91,9 +131,10 @@ class _Source:
         self._attributes = dict(array.attrs)
         self.dtype = xarrays.true_values(np.zeros(0, array.dtype), self._attributes).dtype
         shape, record = array.shape, xarrays.record_of(array)
-        if xarrays.is_geographic(array):
-            matrices = partial(_on_ellipsoid, self.axes)
-            middle = matrices(np.array([shape[0] / 2 - 0.5]), np.zeros(1))[0]
+        self.locate = xarrays.locator(array)
+        if self.locate:
+            matrices = partial(xarrays.ground_matrices, self.locate)
+            middle = matrices(*np.array(shape)[:, None] / 2 - 0.5)[0]
             self.frame = Frame(shape, middle, (0.0, 0.0), record, matrices)
         else:
             self.frame = Frame(shape, *xarrays.geometry(array), record)
@@ -113,10 +154,7 @@ class _Source:
         """A task for each core, whose result is a `Worked`, or None where there are no data."""
         make = partial(Plan.of, self, self.frame, layout, work, trimmed)
         plan = _module("dask").delayed(make)(dask_key_name=f"{_PLAN}-{uuid.uuid4().hex}")
-        return [
-            self._task(work_on, plan, core, layout.to_read(core))
-            for core in layout.cores()
-        ]
+        return [self._task(work_on, plan, core, layout.to_read(core)) for core in layout.cores()]
 
     def _task(self, function: Callable[..., Any], job: Any, core: Window, window: Window) -> Any:
         """A task reads its own window. As inputs, all chunks would be read before the plan is made.
@@ -179,15 +217,6 @@ def _record_after(function: Callable[[Grid], Grid], frame: Frame) -> Record:
     with report.collecting(), suppress(InputError):  # if the fault is real, the tiles will say so
         return function(Grid(values, frame.matrix, frame.origin, frame.record)).record
     return frame.record
-
-
-def _on_ellipsoid(axes: np.ndarray, row: np.ndarray, _: np.ndarray) -> np.ndarray:
-    """The matrix of a grid in degrees, at some rows."""
-    (_, across), (north, down) = np.radians(axes)
-    latitude = north + down * row
-    bend = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
-    steps = across * np.cos(latitude), down * (1 - _ECCENTRICITY_SQUARED) / bend
-    return (_RADIUS / np.sqrt(bend) * steps).T[:, None] * np.eye(2)
 
 
 def _module(name: str) -> Any:

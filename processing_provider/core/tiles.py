@@ -30,7 +30,7 @@ TILE_SIZE = Number(
     advanced=True,
 )
 _SIZES = USUAL_SIZE, USUAL_SIZE // 2, USUAL_SIZE // 4
-_FIELD_MATTERS, _FIELD_CHANGE = 2.0, 1.0  # degrees, across a grid and across a tile
+_FIELD_MATTERS = 2.0  # degrees across a grid
 _ANY_DATE = datetime.date(2020, 1, 1)  # how the field varies with place hardly depends on the date
 _SMALL = 10_000.0  # metres, across which the field never varies enough to matter
 
@@ -123,9 +123,4 @@ def steady_field_size(tiles: TiledRaster, job: Job) -> np.ndarray | None:
         "follows the IGRF from tile to tile."
     )
     report.info(note.format(low=low, high=high))
-    # What counts is the direction on the map, which does not spin round a pole as true north does.
-    left, _, right = np.linalg.svd(Ground(place.crs).matrices(*place.to_map(*frame.lattice())))
-    to_map = (left @ right).reshape(*latitude.shape, 2, 2)
-    direction[:2] = np.einsum("rcgm,grc->mrc", to_map, direction[:2])
-    turns = [np.linalg.norm(np.diff(direction, axis=axis), axis=0) for axis in (1, 2)]
-    return frame.steady_size(turns, np.radians(_FIELD_CHANGE))
+    return frame.one_field_size(direction)

@@ -53,7 +53,7 @@ def across_latitudes(folder):
 
     start_qgis()
     from support.continents import DATE, equal_bodies, peak_misses
-    from support.tools import columns, run
+    from support.tools import columns, read_raster, run
 
     path, bodies = equal_bodies(folder / "meridian.tif")
     for tool, more in (("euler", {"STRUCTURAL_INDEX": 3, "LOCATED": True}), ("autodepth", {})):
@@ -67,7 +67,11 @@ def across_latitudes(folder):
             2,
         )
     reduced = run("reducetopole", INPUT=path, DATE=DATE.isoformat())["OUTPUT"]
-    show("Across 30 degrees: pole-reduced peaks, cells off", peak_misses(reduced, bodies).max(), 1)
+    show(
+        "Across 30 degrees: pole-reduced peaks, cells off",
+        peak_misses(read_raster(reduced), bodies).max(),
+        1,
+    )
 
 
 def write_scene(path, size):
@@ -142,6 +146,7 @@ def on_cluster(path):
 
     def work():
         array = rioxarray.open_rasterio(path, masked=True, chunks=512, lock=False)
+        array = array.drop_vars("spatial_ref")  # so that it has the one scale of a `Grid`
         method, figures = METHODS["euler"], {}
         alone = depths_in_tiles(Grid.from_xarray(array), method, TILE)
 

@@ -1,19 +1,18 @@
-"""Equal bodies along 30 degrees of a meridian, in a grid of degrees. Needs `start_qgis`."""
+"""Equal bodies along 30 degrees of a meridian, in a grid of degrees."""
 
 import datetime
 
 import numpy as np
-from osgeo import gdal
 
 from magdepth.algorithms.survey.igrf import reference_field
-from support.tools import read_raster, write_raster
 
 DATE, DEPTH = datetime.date(2020, 1, 1), 12000.0
 _CELL, _WEST, _NORTH = 0.02, 134.0, -10.0
+TRANSFORM = _WEST, _CELL, 0, _NORTH, 0, -_CELL
 
 
-def equal_bodies(path, count=7):
-    """Spheres magnetised by the IGRF at each. Returns the path, and their places in degrees."""
+def meridian(count=7):
+    """Spheres magnetised by the IGRF at each: the field, and their places in degrees."""
     row, column = np.mgrid[:1500, :100]
     longitude, latitude = _WEST + _CELL * (column + 0.5), _NORTH - _CELL * (row + 0.5)
     bodies = [(_WEST + 1.003, y) for y in np.linspace(_NORTH - 1.207, _NORTH - 28.807, count)]
@@ -26,15 +25,22 @@ def equal_bodies(path, count=7):
         along = np.tensordot(reference_field(x, y, DATE).direction, offset, 1)
         squared = np.square(offset).sum(axis=0)
         field += 100 * (3 * along**2 - squared) / squared**2.5
-    return write_raster(path, field, (_WEST, _CELL, 0, _NORTH, 0, -_CELL), "EPSG:4326"), bodies
+    return field, bodies
 
 
-def peak_misses(path, bodies):
+def equal_bodies(path, count=7):
+    """The `meridian` as a file, and the bodies' places. Needs `start_qgis`."""
+    from support.tools import write_raster
+
+    field, bodies = meridian(count)
+    return write_raster(path, field, TRANSFORM, "EPSG:4326"), bodies
+
+
+def peak_misses(values, bodies):
     """Cells from each body to the top of the parabolas through the highest cell near it."""
-    values, (west, cell, _, north, *_) = read_raster(path), gdal.Open(path).GetGeoTransform()
     misses = []
     for x, y in bodies:
-        true = np.array([north - y, x - west]) / cell - 0.5
+        true = np.array([_NORTH - y, x - _WEST]) / _CELL - 0.5
         top, left = true.astype(int) - 20
         near = values[top : top + 40, left : left + 40]
         row, column = np.unravel_index(near.argmax(), near.shape)

@@ -4,14 +4,19 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from checkout import ROOT
+from magdepth.algorithms.filters.derivatives import horizontal_derivative
+from magdepth.algorithms.filters.pole import reduce_to_pole
 from magdepth.algorithms.runtime.errors import InputError
+from magdepth.algorithms.survey.igrf import reference_field
 from magdepth.algorithms.tiling.arrays import depths_in_tiles, filter_in_tiles
-from magdepth.algorithms.tiling.lazy import lazy_depths, lazy_filter
+from magdepth.algorithms.tiling.lazy import lazy_depths, lazy_field_filter, lazy_filter
+from support.continents import DATE, TRANSFORM, meridian, peak_misses
 from support.large import FILTERS, METHODS, continent, misfit, same_share
 
 dask = pytest.importorskip("dask")
@@ -53,14 +58,42 @@ def test_a_grid_in_degrees_has_its_scale_at_each_latitude(grid):
     assert 1 / slope[[0, -1]] == pytest.approx([55800, 60036], rel=0.01)
 
 
+def test_a_projected_grid_has_its_true_scale_and_north(grid):
+    # Mercator at 60 degrees doubles lengths; polar stereographic at 90 E has its north to the west.
+    array = north_up(grid).assign_coords(x=np.arange(256) * 50.0, y=8362699 - np.arange(256) * 50.0)
+    ramp = 0 * array.fillna(0) + array.x
+    slope = lazy_filter(ramp.rio.write_crs(3395), FILTERS["horizontal gradient"])
+    assert float(slope[100, 100]) == pytest.approx(1.995, rel=0.003)
+    polar = ramp.assign_coords(x=ramp.x + 2e6, y=ramp.y - ramp.y.mean()).rio.write_crs(3995)
+    north = lazy_filter(polar, partial(horizontal_derivative, azimuth=0))
+    assert float(north[128, 128]) == pytest.approx(-1, abs=0.01)
+
+
+def test_reduction_to_the_pole_follows_the_igrf(grid):
+    field, bodies = meridian()
+    west, cell, _, north, _, _ = TRANSFORM
+    array = north_up(replace(grid, values=field))
+    y, x = (cell * (np.arange(size) + 0.5) for size in field.shape)
+    array = array.assign_coords(x=west + x, y=north - y)
+    with pytest.raises(InputError, match="degrees"):
+        lazy_field_filter(array, reduce_to_pole, DATE)
+    array = array.rio.write_crs(4326)
+    assert peak_misses(lazy_field_filter(array, reduce_to_pole, DATE).values, bodies).max() < 0.6
+    one = partial(reduce_to_pole, field=reference_field(135, -25, DATE))
+    assert peak_misses(lazy_filter(array, one).values, bodies).max() > 1
+    with pytest.raises(InputError, match="CRS"):
+        lazy_field_filter(north_up(grid), reduce_to_pole, DATE)
+
+
 def test_a_height_that_the_data_choose_cannot_be_recorded_lazily(grid):
     noisy = north_up(grid) + np.random.default_rng(0).normal(0, 30, grid.shape)
     with pytest.raises(InputError, match="height"):
         lazy_filter(noisy, FILTERS["upward, automatic"]).compute()
 
 
-def test_lazy_depths_equal_those_of_one_process(grid):
-    found = lazy_depths(north_up(grid).chunk(100), METHODS["euler"], 128).compute()
+@pytest.mark.parametrize("down", [1, -1])
+def test_lazy_depths_equal_those_of_one_process(grid, down):
+    found = lazy_depths(north_up(grid)[::down].chunk(100), METHODS["euler"], 128).compute()
     found = found.with_columns(easting=found["x"], northing=found["y"])
     assert same_share(found, depths_in_tiles(grid, METHODS["euler"], 128)) == 1
 

@@ -9,10 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
+from magdepth.algorithms.depth.shared.anomaly import Anomaly
+from magdepth.algorithms.depth.shared.preparation import Prepared
 from magdepth.algorithms.filters.microlevel import microlevel
 from magdepth.algorithms.grid import Grid
 from magdepth.algorithms.mending.mend import mend_grid
 from magdepth.algorithms.runtime.errors import InputError
+from magdepth.algorithms.solutions import Solutions
 from magdepth.algorithms.tiling.arrays import Filtered, depths_in_tiles, filter_in_tiles
 from magdepth.algorithms.tiling.layout import Frame, Layout
 from magdepth.algorithms.tiling.runner import Clock, in_turn
@@ -72,7 +75,7 @@ def test_microlevel_takes_the_same_stripes_out(grid):
     )
 
 
-@pytest.mark.parametrize("name", ["euler", "spi"])
+@pytest.mark.parametrize("name", ["euler", "spi", "eulerinversion"])
 def test_depth_methods_agree_with_the_whole_grid(grid, name):
     with recording() as log:
         tiled = depths_in_tiles(grid, METHODS[name], 160)
@@ -80,12 +83,21 @@ def test_depth_methods_agree_with_the_whole_grid(grid, name):
     assert sum(line.startswith("Noise estimated") for line in log.infos) == 1
 
 
-def test_all_tiles_take_one_window_width(grid):
-    with recording() as log:
-        METHODS["eulerinversion"](grid)
-        depths_in_tiles(grid, METHODS["eulerinversion"], 160)
-    whole, tiled = (line.split(": ")[1] for line in log.infos if line.startswith("Window width"))
-    assert tiled.endswith("cells.") and abs(int(tiled.split()[0]) - int(whole.split()[0])) <= 1
+@pytest.mark.parametrize("corner", [(0, 0), (37, 150), (203, 6)])
+def test_an_empty_rim_changes_no_derivative_of_a_depth_method(grid, corner):
+    def derivative(part):
+        prepared = Prepared(part)
+        return prepared.restored(Anomaly(prepared.grid, 0).derivative(down=1)).values
+
+    def keeping(tile):
+        found[tile.tile.core] = tile.tile.over_core(derivative(tile)[tile.tile.own])
+        return Solutions(easting=[], northing=[], depth=[])
+
+    values = np.pad(grid.values, [(at, 21) for at in corner], constant_values=np.nan)
+    rimmed, found = replace(grid, values=values), np.full(values.shape, np.nan)
+    depths_in_tiles(rimmed, keeping, 160)
+    assert np.array_equal(np.isfinite(found), rimmed.valid)
+    assert misfit(found, derivative(rimmed)) < 0.1
 
 
 def test_a_source_under_the_corner_of_four_tiles_is_found_once():

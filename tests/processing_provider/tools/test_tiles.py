@@ -112,10 +112,10 @@ def test_reduction_to_the_pole_follows_the_igrf_or_says_that_it_should(meridian)
     path, bodies = meridian
     log = Log()
     reduced = run("reducetopole", log, INPUT=path, DATE=DATE.isoformat())["OUTPUT"]
-    assert peak_misses(reduced, bodies).max() < 0.5
+    assert peak_misses(read_raster(reduced), bodies).max() < 0.5
     assert any("inclination varies from" in line for line in log.infos)
     reduced = run("reducetopole", log, INPUT=path, INCLINATION=-58, DECLINATION=2)["OUTPUT"]
-    assert peak_misses(reduced, bodies).max() > 1
+    assert peak_misses(read_raster(reduced), bodies).max() > 1
     assert any("Give the date" in line for line in log.warnings)
 
 
