@@ -19,7 +19,7 @@ from ..runtime.memory import require_room
 from ..runtime.text import tr
 from ..survey.gridding.blanking import beyond_survey
 from .estimates import Estimates, estimates_from_grid, estimates_from_lines
-from .mapping import log_map
+from .mapping import LogMap, log_map
 from .ties import HoleChecks, Tie
 
 BYTES_PER_CELL = 80
@@ -53,9 +53,10 @@ def basement_from_lines(
 ) -> Basement:
     """Map the cover from total-field readings along lines.
 
-    In short windows along each line, the depth z in metres is that whose power spectrum
-    k^-1 exp(-2 k z), plus noise, is likeliest (Spector and Grant, 1970; Maus and Dimri, 1996). The
-    depths are corrected for strike and texture, and kriged. `sensor_height` serves where the
+    Rock at depth z gives a power spectrum near k^-1 exp(-2 k z) (Spector and Grant, 1970; Maus and
+    Dimri, 1996). The likeliest z in short windows makes a rough map. Two small neural networks,
+    trained on synthetic surveys, then allow for strike, texture and noise, and give the map and its
+    error. `sensor_height` serves where the
     readings have no clearance. `cover` is the distance along each of the `holes` to the basement,
     or NaN for a hole that ended in cover at its length. Detail below `weakest` nT is ignored.
     """
@@ -67,8 +68,10 @@ def basement_from_lines(
     shape = int(np.ceil(np.ptp(y) / size)) + 1, int(np.ceil(np.ptp(x) / size)) + 1
     require_room(shape, BYTES_PER_CELL)
     cells = Grid.north_up(np.zeros(shape, np.float32), size, (x.min(), y.max()))
-    with report.stage(0.6, 1):
-        return map_basement(estimates, flown_cells(cells, placed, estimates.spacing), holes, cover)
+    with report.stage(0.6, 0.9):
+        untied = log_map(estimates, flown_cells(cells, placed, estimates.spacing))
+    with report.stage(0.9, 1):
+        return tied_basement(untied, holes, cover)
 
 
 def basement_from_grid(
@@ -86,21 +89,26 @@ def basement_from_grid(
     """
     if sensor_height is None:
         sensor_height = grid.record.sensor_height or 0.0
-    with report.stage(0, 0.6):
+    with report.stage(0, 0.9):
+        untied = grid_map(grid, sensor_height, weakest)
+    with report.stage(0.9, 1):
+        return tied_basement(untied, holes, cover)
+
+
+def grid_map(grid: Grid, sensor_height: float, weakest: float) -> LogMap:
+    """The untied map on a grid's own cells."""
+    with report.stage(0, 0.7):
         estimates = estimates_from_grid(grid, sensor_height, weakest)
-    with report.stage(0.6, 1):
-        return map_basement(estimates, grid, holes, cover)
+    with report.stage(0.7, 1):
+        return log_map(estimates, grid)
 
 
-def map_basement(
-    estimates: Estimates, like: Grid, holes: Sequence[DrillHole] = (), cover: ArrayLike = ()
+def tied_basement(
+    untied: LogMap, holes: Sequence[DrillHole] = (), cover: ArrayLike = ()
 ) -> Basement:
-    """The map of some estimates on the valid cells of `like`, tied to any holes."""
-    with report.stage(0, 0.8):
-        untied = log_map(estimates, like)
-    tie = Tie(untied, holes, cover)
-    with report.stage(0.8, 1):
-        mean, deviation = tie.tied()
+    """A map in metres, tied to any holes."""
+    like, tie = untied.mean, Tie(untied, holes, cover)
+    mean, deviation = tie.tied()
     well_above = np.exp(mean + deviation)[like.valid] < untied.height
     if well_above.mean() > _ABOVE_GROUND:
         problem = tr(

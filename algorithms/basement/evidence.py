@@ -17,14 +17,14 @@ from ..runtime.errors import InputError
 from ..runtime.lazy_scipy import ndimage
 from ..runtime.parallel import parallel_map
 from ..runtime.text import tr
-from .likelihood import Fit, Model, fit_windows
-from .profiles import Profiles
+from .bands import band_measures
+from .likelihood import Fit, fit_windows
+from .profiles import Profiles, Windows
 
 Table = dict[str, np.ndarray]
+Reader = Callable[[np.ndarray, np.ndarray], Table]  # of some windows' bands and summaries
 
-SHORTEST, SHORT, LONG = Model(10), Model(14), Model(28)
-_STEEP = LONG._replace(exponent=2.5)
-_FINE = LONG._replace(degree=6)  # sees only the shorter wavelengths
+SHORT, LONG = 14, 28  # samples in a window
 
 _SAMPLES_PER_DEPTH = 3.0
 _BLOCKS = np.unique(np.rint(1.26 ** np.arange(40)).astype(int))
@@ -36,11 +36,12 @@ _CLEAR_SIGNAL = 6.0  # log likelihood over that of noise alone
 _FULL_BAND = 0.4
 _TRIALS = 300
 _BATCH = 400
+_SIDE_DEPTHS = 0.7  # the profiles beside a window are about so far away, or else the next ones
 
 
 @single_threaded_blas()
-def gather_evidence(profiles: Profiles) -> Table:
-    """A row for each window that holds a signal. See `_measures` for the columns."""
+def gather_evidence(profiles: Profiles, reader: Reader) -> Table:
+    """A row for each window that holds a signal. See `_measures` for its columns."""
     depth, noise = _first_guess(profiles)
     place, clearance = profiles.place[profiles.anchors], profiles.clearance[profiles.anchors]
     depths = np.full(len(place), depth)
@@ -63,7 +64,9 @@ def gather_evidence(profiles: Profiles) -> Table:
         )
     )
     with report.stage(0.3, 1):
-        return _at_stations(profiles, depths, _FINAL_EVERY, partial(_measures, noise=noise))
+        return _at_stations(
+            profiles, depths, _FINAL_EVERY, partial(_measures, noise=noise, reader=reader)
+        )
 
 
 def local_means(
@@ -98,16 +101,16 @@ def _first_guess(profiles: Profiles) -> tuple[float, float]:
     best: tuple[float, float] | None = None
     widest = 0.0
     for block in _BLOCKS[::2].tolist():
-        fits = np.flatnonzero(end - start >= LONG.samples * block)
+        fits = np.flatnonzero(end - start >= LONG * block)
         if not len(fits) or (block > 1 and len(fits) < len(start) / 4):
             break
         report.check_cancelled()
         trial = fits[np.linspace(0, len(fits) - 1, _TRIALS).astype(int)]
-        length = LONG.samples * block
+        length = LONG * block
         first = np.clip(profiles.anchors[trial] - length // 2, start[trial], end[trial] - length)
-        windows = profiles.windows(first, LONG.samples, block)
+        windows = profiles.windows(first, LONG, block)
         veil = profiles.veil(windows)
-        fit = fit_windows(windows.values, LONG, block, least, False, veil)
+        fit = fit_windows(windows.values, block, least, False, veil)
         clear = fit.signal > _CLEAR_SIGNAL
         if clear.mean() < 0.2:
             continue
@@ -120,7 +123,7 @@ def _first_guess(profiles: Profiles) -> tuple[float, float]:
         if band > _FULL_BAND:
             break
     if best is None:
-        raise _no_signal() if np.max(end - start, initial=0) >= LONG.samples else _too_short()
+        raise _no_signal() if np.max(end - start, initial=0) >= LONG else _too_short()
     return best
 
 
@@ -133,7 +136,7 @@ def _at_stations(
     centre, depths = profiles.anchors[picked], depths[picked]
     start, end = profiles.limits(centre)
     wanted = np.searchsorted(_BLOCKS * 1.12, depths / (_SAMPLES_PER_DEPTH * profiles.step))
-    size = np.minimum(wanted, np.searchsorted(_BLOCKS, (end - start) // LONG.samples, "right") - 1)
+    size = np.minimum(wanted, np.searchsorted(_BLOCKS, (end - start) // LONG, "right") - 1)
     size[(end - start) * profiles.step < _SHORTEST_PROFILE * depths] = -1
     batches = [
         (int(_BLOCKS[each]), own[first : first + _BATCH])
@@ -163,86 +166,74 @@ class _Stations:
         self, profiles: Profiles, centre: np.ndarray, expected: np.ndarray, block: int
     ) -> None:
         start, end = profiles.limits(centre)
-        length = LONG.samples * block
-        first = np.clip(centre - length // 2, start, end - length)
-        self.windows = profiles.windows(first, LONG.samples, block)
-        self.place, self.expected, self.spacing = profiles.place[centre], expected, profiles.spacing
+        length = LONG * block
+        self._first = np.clip(centre - length // 2, start, end - length)
+        self.profiles, self.place, self.expected = profiles, profiles.place[centre], expected
         self.block, self.step = block, block * profiles.step
-        self.veil = profiles.veil(self.windows)
-        self.middle = (centre - first) / block
+        self.middle = (centre - self._first) / block
 
-    def first(self, model: Model) -> np.ndarray:
-        return np.clip(np.rint(self.middle - model.samples / 2), 0, LONG.samples - model.samples)
+    def windows(self, apart: float = 0.0) -> Windows:
+        return self.profiles.windows(self._first, LONG, self.block, apart)
 
-    def cut(self, rows: np.ndarray, model: Model) -> np.ndarray:
-        index = self.first(model).astype(int)[:, None] + np.arange(model.samples)
+    def short(self, rows: np.ndarray) -> np.ndarray:
+        """The samples of the short window."""
+        first = np.clip(np.rint(self.middle - SHORT / 2), 0, LONG - SHORT)
+        index = first.astype(int)[:, None] + np.arange(SHORT)
         return np.take_along_axis(rows, index, axis=1)
 
-    def fit(self, model: Model, noise: float) -> Fit:
-        values = self.cut(self.windows.values, model)
-        return fit_windows(values, model, self.block, noise, veil=self.veil)
-
-    def obliquity(self, model: Model, order: int) -> np.ndarray:
-        """-2 log of the sine of the angle between profile and strike, at short wavelengths."""
-        along, across = (
-            np.square(np.diff(self.cut(each, model), order)).sum(axis=1) + 1e-30
-            for each in (self.windows.along, self.windows.across)
-        )
-        return np.log1p(across / along)
-
-    def roughness(self, model: Model) -> np.ndarray:
-        return np.log(np.diff(self.cut(self.windows.values, model), 4).std(axis=1) + 1e-30)
-
-    def basics(self, short: Fit) -> Table:
-        return {
+    def fit(self, windows: Windows, noise: float, veil: np.ndarray) -> tuple[Fit, Table]:
+        """The short window's fit, and the columns that every table has."""
+        fit = fit_windows(self.short(windows.values), self.block, noise, veil=veil)
+        return fit, {
             "place": self.place,
             "expected": self.expected,
-            "depth": self.step * np.exp(short.log_depth),
-            "variance": short.variance,
-            "clearance": self.cut(self.windows.clearance, SHORT).mean(axis=1),
-            "signal": short.signal,
+            "depth": self.step * np.exp(fit.log_depth),
+            "variance": fit.variance,
+            "clearance": self.short(windows.clearance).mean(axis=1),
+            "signal": fit.signal,
         }
 
 
 def _rough(stations: _Stations, noise: float) -> Table:
-    return stations.basics(stations.fit(SHORT, noise))
+    windows = stations.windows()
+    return stations.fit(windows, noise, stations.profiles.veil(windows))[1]
 
 
-def _measures(stations: _Stations, noise: float) -> Table:
-    """The short window's depth, and the measures that tell how wrong and how sure that is.
-
-    All the measures are ratios, so the field's unit and strength do not matter.
-    """
-    shortest, short, long, steep, fine = (
-        stations.fit(model, noise) for model in (SHORTEST, SHORT, LONG, _STEEP, _FINE)
-    )
-    expected = stations.expected
-    ground = stations.cut(stations.windows.ground, SHORT)
-    return {
-        **stations.basics(short),
-        "signal": long.signal,
-        "short_over_expected": short.log_depth + np.log(stations.step / expected),
-        "shortest_over_short": shortest.log_depth - short.log_depth,
-        "long_over_short": long.log_depth - short.log_depth,
-        "fine_over_long": fine.log_depth - long.log_depth,
-        "shortest_variance": np.log(shortest.variance),
-        "short_variance": np.log(short.variance),
-        "long_variance": np.log(long.variance),
-        "short_strength": short.strength,
-        "long_strength": long.strength,
-        "short_noise": short.excess,
-        "long_noise": long.excess,
-        "short_band": short.band,
-        "steep_spectrum": np.arcsinh(steep.evidence - long.evidence),
-        "short_obliquity": stations.obliquity(SHORT, 2),
-        "long_obliquity": stations.obliquity(LONG, 3),
-        "central_anomaly": stations.roughness(SHORT) - stations.roughness(LONG),
-        "off_centre": np.abs(stations.first(SHORT) + SHORT.samples / 2 - stations.middle),
-        "rugged_ground": np.log1p(100 * ground.std(axis=1) / expected),
-        "depth_in_samples": np.log(expected / stations.step),
-        "depth_in_spacings": np.log(expected / stations.spacing),
-        "depth_in_metres": np.log(expected),
-    }
+def _measures(stations: _Stations, noise: float, reader: Reader) -> Table:
+    """What `reader` makes of the windows. Each measure of the summary is a ratio of about 1."""
+    profiles, expected = stations.profiles, stations.expected
+    lines = max(1, round(_SIDE_DEPTHS * _SAMPLES_PER_DEPTH * stations.step / profiles.spacing))
+    windows = stations.windows(lines * profiles.spacing)
+    veil = profiles.veil(windows)
+    short, table = stations.fit(windows, noise, veil)
+    long = fit_windows(windows.values, stations.block, noise, veil=veil)
+    floor = np.hypot(noise / np.sqrt(stations.block), veil)
+    bands, strength = band_measures(windows, stations.middle, floor, expected)
+    in_samples = np.log(expected / stations.step)
+    summary = [
+        *(
+            measure
+            for fit in (short, long)
+            for measure in (
+                3 * (fit.log_depth - in_samples - ROUGH_BIAS),
+                np.log(fit.variance) + 3.5,
+                np.arcsinh(fit.excess),
+                5 * (fit.band - 0.7),
+            )
+        ),
+        np.minimum(strength, 12) / 2 - 2.5,
+        2 * veil / floor - 1,
+        4 * (in_samples - 1),
+        np.log(expected / profiles.spacing),
+        np.log(lines * profiles.spacing / expected),
+        (stations.middle - LONG / 2) / 5,
+        float(profiles.elevation is not None),
+        float(profiles.gridded),
+        float(profiles.on_lines),
+    ]
+    summary = np.clip(np.stack(np.broadcast_arrays(*summary), axis=1), -4, 4).astype(np.float32)
+    table.update(signal=long.signal, strength=strength + np.log(floor))
+    return {**table, **reader(bands, summary)}
 
 
 def _no_signal() -> InputError:
@@ -259,4 +250,4 @@ def _too_short() -> InputError:
         "The survey is too small for the depth of its sources. It must be at least {depths:g} "
         "depths and {samples} readings or cells long. Use a larger area."
     )
-    return InputError(problem.format(depths=_SHORTEST_PROFILE, samples=LONG.samples))
+    return InputError(problem.format(depths=_SHORTEST_PROFILE, samples=LONG))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..numerics.sampling import interpolate_cells
 from ..runtime import report
 from ..runtime.lazy_scipy import fft, ndimage
 from .evidence import LONG
-from .profiles import Profiles
+from .profiles import Profiles, Surface
 
 _USUAL_SPACING = 4.0  # cells between the profiles of a grid that shows no lines
 _PATCH = 256  # cells across the parts of a grid that are searched for lines
@@ -97,9 +98,9 @@ def grid_profiles(grid: Grid, azimuth: float, spacing: float | None, height: flo
     (a, b), (c, d) = np.linalg.inv(turned.matrix)
     slope = (across * complex(a, b) + down * complex(c, d)).astype(np.complex64)
     fine = np.nan_to_num(np.abs(np.diff(values, 4))).astype(np.float32)
-    detail = ndimage.uniform_filter1d(np.pad(np.sqrt(fine), ((0, 0), (2, 2))), LONG.samples // 2)
+    detail = ndimage.uniform_filter1d(np.pad(np.sqrt(fine), ((0, 0), (2, 2))), LONG // 2)
     detail[~known] = -1
-    spacing = spacing or _USUAL_SPACING * gap
+    on_lines, spacing = bool(spacing), spacing or _USUAL_SPACING * gap
     strips = np.unique(
         np.append(np.arange(0, len(values), max(spacing / gap, 1)), len(values)).astype(int)
     )
@@ -119,9 +120,12 @@ def grid_profiles(grid: Grid, azimuth: float, spacing: float | None, height: flo
         (east + 1j * north).ravel(),
         values.ravel(),
         slope.ravel(),
+        Surface(replace(turned, values=values)),
         np.broadcast_to(float(height), values.size),
         0.0,
         rounding=rounding_step(grid.some_rows()),
+        gridded=True,
+        on_lines=on_lines,
     )
 
 

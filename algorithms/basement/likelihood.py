@@ -1,8 +1,8 @@
 """The depth that best explains a short window of evenly spaced samples.
 
-Rock below depth z gives a profile whose power spectrum is A k^-b exp(-2 k z) (Spector and Grant,
+Rock below depth z gives a profile whose power spectrum is A exp(-2 k z) / k (Spector and Grant,
 1970; Maus and Dimri, 1996). The window is taken as a normal random vector with that spectrum plus
-white noise. A polynomial is projected out, and the amplitude A is solved for:
+white noise. A level and a slope are projected out, and the amplitude A is solved for:
 
     log L = -n/2 log(y' (C + r I)^-1 y) - 1/2 log det(C + r I),
 
@@ -25,36 +25,23 @@ _LOG_RATIOS = np.arange(-22, 3.1, 1.25)
 _LEAST_VARIANCE = 0.003  # what the spacing of the trial depths can resolve
 
 
-class Model(NamedTuple):
-    """The number of `samples`, the `exponent` b, and the `degree` of the polynomial."""
-
-    samples: int
-    exponent: float = 1.0
-    degree: int = 1
-
-
 class Fit(NamedTuple):
     """For each window. Logarithms are natural, and the depth is in samples.
 
-    `log_depth` and `variance` are the posterior's mean and variance. `evidence` is the log
-    likelihood summed over depths and ratios, and `signal` its excess over that of noise alone.
-    `strength` is the log ratio of signal power to noise power, and `excess` the log ratio of the
-    fitted noise power to the expected one. `band` is the share of the samples' degrees of freedom
-    that is signal.
+    `log_depth` and `variance` are the posterior's mean and variance. `signal` is the log likelihood
+    over that of noise alone, and `excess` the log ratio of the fitted noise power to the expected
+    one. `band` is the share of the samples' degrees of freedom that is signal.
     """
 
     log_depth: np.ndarray
     variance: np.ndarray
-    evidence: np.ndarray
     signal: np.ndarray
-    strength: np.ndarray
     excess: np.ndarray
     band: np.ndarray
 
 
 def fit_windows(
     windows: np.ndarray,
-    model: Model,
     block: int,
     noise: float,
     known: bool = True,
@@ -68,7 +55,7 @@ def fit_windows(
     Correlated noise would pass for shallow rock. So detail weaker than `veil`, a standard deviation
     for each window, is hidden: the fit is that expected if so much white noise were added.
     """
-    vectors, inverse, log_determinant, bands = _tables(model, min(block, 4))
+    vectors, inverse, log_determinant, bands = _tables(windows.shape[1], min(block, 4))
     count, (depths, freedom, _) = len(windows), inverse.shape
     added = np.reshape(veil, (-1, 1)) ** 2
     variance = noise**2 / block + added
@@ -89,27 +76,24 @@ def fit_windows(
     return Fit(
         log_depth,
         by_depth @ _LOG_DEPTHS**2 - log_depth**2 + _LEAST_VARIANCE,
-        np.log(total) + peak,
         peak - log_likelihood[-1, :, -1],
-        -(chance.sum(axis=0) @ _LOG_RATIOS) / total,
         np.einsum("dwr,dwr->w", chance, excess) / total,
         np.einsum("dwr,dr->w", chance, bands) / total,
     )
 
 
 @cache
-def _tables(model: Model, block: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+def _tables(samples: int, block: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """For every trial depth and ratio: eigenvectors, 1 / eigenvalues, log det / 2, and `band`.
 
     Blocks of more than four readings have nearly the response of four.
     """
-    place = np.arange(model.samples) - (model.samples - 1) / 2
-    terms = model.degree + 1
-    free = np.linalg.qr(np.vander(place / model.samples, terms), "complete")[0][:, terms:]
+    place = np.arange(samples) - (samples - 1) / 2
+    free = np.linalg.qr(np.vander(place / samples, 2), "complete")[0][:, 2:]
     k = 8 * np.linspace(0, 1, 400)[1:] ** 2  # radians a sample; past pi, so aliasing is included
     waves = free.T @ np.exp(1j * np.outer(place, k))
     response = np.sinc(k / (2 * np.pi)) / np.sinc(k / (2 * np.pi * max(block, 1)))
-    shape = k**-model.exponent * response**2 * np.gradient(k)
+    shape = response**2 / k * np.gradient(k)
     values, vectors = [], []
     for depth in np.exp(_LOG_DEPTHS):
         value, vector = np.linalg.eigh(

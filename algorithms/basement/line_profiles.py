@@ -14,12 +14,13 @@ from ..readings import Readings
 from ..runtime import report
 from ..runtime.errors import InputError
 from ..runtime.lazy_scipy import interpolate, ndimage
+from ..runtime.parallel import parallel_map
 from ..runtime.text import tr
 from ..survey.coverage import line_spacing
 from ..survey.gridding.curvature import minimum_curvature
 from ..survey.lines import line_indices
 from .evidence import LONG
-from .profiles import Profiles
+from .profiles import Profiles, Surface
 
 _GAP = 6.0  # usual steps: a longer gap ends a profile
 _JITTER = 0.2  # of a step: positions that are more uneven than this were truly uneven
@@ -34,7 +35,7 @@ def line_profiles(readings: Readings) -> Profiles:
     runs = [
         run
         for line in report.steps(line_indices(readings))
-        if len(line) > LONG.samples
+        if len(line) > LONG
         for run in _runs(line, place)
     ]
     if len(runs) < _FEWEST_LINES:
@@ -43,9 +44,7 @@ def line_profiles(readings: Readings) -> Profiles:
             "Check the line field. For one line, use the depth tools for profiles. For scattered "
             "stations, grid them and use Basement from a grid."
         )
-        raise InputError(
-            problem.format(lines=_FEWEST_LINES, least=LONG.samples + 1, count=len(runs))
-        )
+        raise InputError(problem.format(lines=_FEWEST_LINES, least=LONG + 1, count=len(runs)))
     index, place = (np.concatenate(part) for part in zip(*runs))
     number = np.repeat(np.arange(len(runs)), [len(run) for run, _ in runs])
     steps = np.abs(np.diff(place))
@@ -69,7 +68,8 @@ def line_profiles(readings: Readings) -> Profiles:
     ends, at = np.cumsum([len(each) for each in even]), np.concatenate(even)
     spacing = line_spacing(place.real, place.imag).usual
     place, values = np.interp(at, distance, place), np.concatenate(samples)
-    slope, down = _gradient(place, values, spacing, step)
+    grid = _rough_grid(place, values, spacing, step)
+    slope, down = _gradient(grid, place)
     elevation = readings.elevation
     return Profiles(
         step,
@@ -80,6 +80,7 @@ def line_profiles(readings: Readings) -> Profiles:
         place,
         values,
         slope,
+        Surface(grid),
         np.interp(at, distance, np.asarray(readings.clearance)[index]),
         noise,
         None if elevation is None else np.interp(at, distance, elevation[index]),
@@ -107,7 +108,7 @@ def _runs(line: np.ndarray, places: np.ndarray) -> list[tuple[np.ndarray, np.nda
     steps = np.abs(np.diff(place))
     breaks = np.flatnonzero(steps > _GAP * np.median(steps)) + 1
     pieces = zip(np.split(line, breaks), np.split(place, breaks))
-    return [(index, _steadied(track)) for index, track in pieces if len(index) > LONG.samples]
+    return [(index, _steadied(track)) for index, track in pieces if len(index) > LONG]
 
 
 def _steadied(place: np.ndarray) -> np.ndarray:
@@ -125,10 +126,7 @@ def _steadied(place: np.ndarray) -> np.ndarray:
     return (east + 1j * north)[tick + reach]
 
 
-def _gradient(
-    place: np.ndarray, values: np.ndarray, spacing: float, step: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The horizontal (east + i north) and the downward gradient, from a rough grid."""
+def _rough_grid(place: np.ndarray, values: np.ndarray, spacing: float, step: float) -> Grid:
     some = slice(None, None, max(1, int(spacing / _CELLS_BETWEEN_LINES / step / 2)))
     # Turned to its long axis, a corridor needs no more cells than a block.
     offset = place - place.mean()
@@ -136,16 +134,25 @@ def _gradient(
     offset /= turn
     width, height = np.ptp(offset.real), np.ptp(offset.imag)
     cell = max(spacing / _CELLS_BETWEEN_LINES, np.sqrt(width * height / (2 * len(place))))
-    cells = np.array([offset.imag.max() - offset.imag, offset.real - offset.real.min()]) / cell
+    corner = complex(offset.real.min(), offset.imag.max())
     shape = max(int(height / cell) + 2, 8), max(int(width / cell) + 2, 8)
-    row, column = cells[:, some]
+    cells = (offset[some] - corner) / cell
     with report.stage(1, 1):
-        grid = Grid.north_up(minimum_curvature(row, column, values[some], shape), cell)
-        gradient = Spectrum(replace(grid, values=grid.values.astype(np.float32))).gradient(
-            height=0.4 * cell
-        )
-    east, north, down = (ndimage.map_coordinates(each, cells, order=1) for each in gradient)
-    return ((east + 1j * north) * turn).astype(np.complex64), down
+        surface = minimum_curvature(-cells.imag, cells.real, values[some], shape)
+    axes, origin = cell * turn * np.array([1, -1j]), place.mean() + corner * turn
+    return Grid(surface, np.array([axes.real, axes.imag]), (origin.real, origin.imag))
+
+
+def _gradient(grid: Grid, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The horizontal (east + i north) and the downward gradient at each `place`."""
+    with report.stage(1, 1):
+        spectrum = Spectrum(replace(grid, values=grid.values.astype(np.float32)))
+        gradient = spectrum.gradient(height=0.4 * grid.cell_size)
+    cells = np.array(grid.to_cell(place.real, place.imag))
+    east, north, down = parallel_map(
+        lambda each: ndimage.map_coordinates(each, cells, order=1, mode="nearest"), list(gradient)
+    )
+    return (east + 1j * north).astype(np.complex64), down
 
 
 def _is_corridor(offset: np.ndarray) -> bool:

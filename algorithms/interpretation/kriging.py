@@ -20,7 +20,6 @@ from ..runtime import report
 from ..runtime.blas import matmul, single_threaded_blas
 from ..runtime.lazy_scipy import linalg, ndimage, spatial
 from ..runtime.parallel import parallel_map
-from .faults import Faults, fault_terms
 
 _NEIGHBOURS = 140
 _ONE_PATCH = 320  # so few points are solved all together
@@ -45,24 +44,18 @@ class Points(NamedTuple):
 class Covariance:
     """The surface's standard `deviation` and correlation `length`, and the errors of the points.
 
-    Beyond their own errors, the points `scatter` independently, and have an error of standard
-    deviation `shared` in common with those within about `shared_length` metres.
+    Beyond their own errors, the points `scatter` independently.
     """
 
     deviation: float
     length: float
     scatter: float = 0.0
-    shared: float = 0.0
-    shared_length: float = 1.0
 
     def of_surface(self, apart: np.ndarray) -> np.ndarray:
         return self.deviation**2 * (matern(apart, self.length) + _LEVEL**2)
 
     def of_points(self, points: Points) -> np.ndarray:
-        apart = distances(points.place, points.place)
-        matrix = self.of_surface(apart)
-        if self.shared:
-            matrix += self.shared**2 * matern(apart, self.shared_length)
+        matrix = self.of_surface(distances(points.place, points.place))
         own = points.variance + self.scatter**2 + 1e-7 * self.deviation**2
         matrix.flat[:: len(matrix) + 1] += own
         return matrix
@@ -134,7 +127,7 @@ def most_likely(points: Points, start: Covariance, free: Sequence[str], doubt: f
 
 
 def krige(
-    points: Points, covariance: Covariance, like: Grid, finest: float, faults: Faults | None = None
+    points: Points, covariance: Covariance, like: Grid, finest: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The surface and its standard deviation on the valid cells of `like`.
 
@@ -143,7 +136,7 @@ def krige(
     """
     every = max(1, min(round(finest / max(like.spacing)), min(like.shape) // 4))
     if every == 1:
-        return _krige(points, covariance, like, faults)
+        return _krige(points, covariance, like)
     wanted = ndimage.maximum_filter(np.pad(like.valid, (0, every)), 2 * every + 1)[::every, ::every]
     coarse = Grid(np.where(wanted, 0.0, np.nan), like.matrix * every, like.origin)
     surface, error = (
@@ -156,15 +149,13 @@ def krige(
             1,
             "nearest",
         )
-        for each in _krige(points, covariance, coarse, faults)
+        for each in _krige(points, covariance, coarse)
     )
     return like.with_values(surface).values, like.with_values(error).values
 
 
 @single_threaded_blas()
-def _krige(
-    points: Points, covariance: Covariance, like: Grid, faults: Faults | None
-) -> tuple[np.ndarray, np.ndarray]:
+def _krige(points: Points, covariance: Covariance, like: Grid) -> tuple[np.ndarray, np.ndarray]:
     tree, valid = spatial.cKDTree(_columns(points.place)), like.valid
     count = len(points.place) if len(points.place) <= _ONE_PATCH else _NEIGHBOURS
     half = 40  # cells from a patch's middle to its edge
@@ -192,7 +183,7 @@ def _krige(
             near = tree.query(np.array(like.to_ground(row, column)), count)[1]
         share = np.square(np.cos(np.pi / 2 * np.array([rows - row, columns - column]) / half))
         return share.prod(axis=0) * np.array(
-            _patch(points.take(near), covariance, east + 1j * north, faults)
+            _patch(points.take(near), covariance, east + 1j * north)
         )
 
     sums = np.zeros((2, *like.shape), np.float32)
@@ -204,7 +195,7 @@ def _krige(
 
 
 def _patch(
-    points: Points, covariance: Covariance, targets: np.ndarray, faults: Faults | None
+    points: Points, covariance: Covariance, targets: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the variance at the `targets`."""
     level = np.median(points.values)
@@ -222,9 +213,6 @@ def _patch(
     weights = matmul(cross, inverse)
     mean = level + weights @ values
     variance = covariance.of_surface(np.zeros(1)) - np.einsum("tp,tp->t", weights, cross)
-    if faults is not None:
-        step, doubt = fault_terms(faults, points.place, values, inverse, targets, weights)
-        mean, variance = mean + step, variance + doubt
     return mean, np.maximum(variance, 0)
 
 

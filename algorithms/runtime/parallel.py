@@ -7,7 +7,6 @@ import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import cache
 from typing import Callable, TypeVar
 
 from . import report
@@ -17,40 +16,62 @@ R = TypeVar("R")
 
 # Beyond a few threads, numpy work waits on memory and on the interpreter lock.
 WORKERS = min(os.cpu_count() or 1, 4)
-_NAME = "magdepth-"
+_PATIENCE = 0.25  # seconds between looks at Cancel, while waiting for a piece
+_own = threading.local()
+
+
+class _Stopper(report.Listener):
+    """Tells the pieces under way that their results are no longer wanted."""
+
+    stopped = False
+
+    def cancelled(self) -> bool:
+        return self.stopped
 
 
 def parallel_map(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """Yield `work(item)` in order, and stop if cancelled.
 
-    `work` runs on other threads, where `report` reaches nobody; keep each piece under a second.
+    `work` runs on other threads, where only `report.check_cancelled` reaches the job.
     """
-    if threading.current_thread().name.startswith(
-        _NAME
-    ):  # waiting for the pool could last for ever
-        yield from map(work, items)
+    if getattr(_own, "is_worker", False):  # the cores are busy already
+        yield from map(work, report.steps(items))
         return
     running: deque[Future[R]] = deque()
+    stopper = _Stopper()
+
+    def piece(item: T) -> R:
+        _own.is_worker = True
+        with report.listening(stopper):
+            return work(item)
+
+    def oldest() -> R:
+        report.check_cancelled()
+        while not wait([running[0]], _PATIENCE).done:
+            report.check_cancelled()
+        return running.popleft().result()
+
     try:
         for item in items:
-            report.check_cancelled()
-            running.append(_pool(os.getpid()).submit(work, item))
+            running.append(_pool().submit(piece, item))
             if len(running) > 2 * WORKERS:
-                yield running.popleft().result()
+                yield oldest()
         while running:
-            report.check_cancelled()
-            yield running.popleft().result()
+            yield oldest()
     finally:
+        stopper.stopped = True
         wait([each for each in running if not each.cancel()])
 
 
-@cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """One for each `process`, since a forked one has none of its parent's threads.
+def _pool() -> ThreadPoolExecutor:
+    """The calling thread's own workers, so that no job waits for another's. They end with it.
 
-    The threads are kept, because a new one takes some time to get a core of its own.
+    They are kept, because a new thread takes some time to get a core of its own.
     """
-    return ThreadPoolExecutor(WORKERS, f"{_NAME}{process}")
+    if getattr(_own, "process", None) != os.getpid():  # a fork has none of its parent's threads
+        _own.process, _own.pool = os.getpid(), ThreadPoolExecutor(WORKERS, "magdepth")
+    pool: ThreadPoolExecutor = _own.pool
+    return pool
 
 
 def for_each(work: Callable[[T], object], items: Sequence[T]) -> None:

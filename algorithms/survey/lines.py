@@ -68,8 +68,13 @@ def line_indices(readings: Readings) -> list[np.ndarray]:
     if readings.line is None:
         bounds = find_lines(readings.easting + 1j * readings.northing).bounds
         return np.split(np.arange(len(readings)), bounds[1:-1])
-    labels = readings.line if readings.line.dtype != object else readings.line.astype(str)
-    number = np.unique(labels, return_inverse=True)[1]
+    # Only the first label of each run is sorted, for there are far fewer of those.
+    starts = np.flatnonzero(np.append(len(readings) > 0, readings.line[1:] != readings.line[:-1]))
+    labels = readings.line[starts]
+    number = np.unique(
+        labels.astype(str) if labels.dtype == object else labels, return_inverse=True
+    )[1]
+    number = np.repeat(number, np.diff(starts, append=len(readings)))
     order = np.argsort(number, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(number[order])) + 1)
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -37,14 +38,19 @@ class Setting:
     thinnest: float = 20.0  # cover
     thickest: float = 200.0
     throw: float = 0.25  # of the fault, as a share of the cover's range
+    swell_length: float = 9000.0  # the cover's spectrum is flat at longer wavelengths
     smoothness: float = 0.0  # added to the exponent of the cover's spectrum, which is 4.5 to 6.5
     relief: float = 8.0  # standard deviation of the ground
-    texture: float = 3.0  # see `Rock`, also for the next five
+    texture: float = 3.0  # see `Rock`, also for the next eight
     beds: float = 0.25
     weak: float = 0.15
     bed_thickness: float = 90.0
     contrast: float = 0.8
     plugs: float = 0.12
+    fold_length: float = 7000.0
+    zones: int = 0
+    dikes: float = 0.0
+    regolith: float = 0.0  # the standard deviation of the susceptibility of the cover's top, SI
     inclination: float = -55.0
     declination: float = 5.0
     clearance: float = 80.0  # over the smoothed high ground
@@ -136,11 +142,16 @@ def covered_basement(seed: int, **fixed: Any) -> Scene:
 
     field = Field(setting.inclination, setting.declination, 52000.0)
     directions = field.direction, unit_vector(generator.uniform(-80, 80), generator.uniform(0, 360))
-    names = "texture", "beds", "weak", "bed_thickness", "contrast", "plugs"
-    rock = Rock(generator, plan, **{name: getattr(setting, name) for name in names})
+    names = "texture beds weak bed_thickness contrast plugs fold_length zones dikes"
+    rock = Rock(generator, plan, **{name: getattr(setting, name) for name in names.split()})
     lowest, highest = flight[survey].min(), flight[survey].max()
     levels = np.arange(lowest - 3 * _LEVEL_STEP, highest + 5 * _LEVEL_STEP, _LEVEL_STEP)
-    block = field_block(plan, _layers(rock, ground - cover, levels[0], field), directions, levels)
+    layers = _layers(rock, ground - cover, levels[0], field)
+    if setting.regolith:
+        grains = setting.regolith * field.strength * random_map(generator, plan, 1500, 2)
+        top = min(float(ground.mean()), levels[0])
+        layers = chain(layers, [(top, top - 10, [grains])])
+    block = field_block(plan, layers, directions, levels)
     readings, exact = _fly(
         generator, setting, block, *(replace(plan, values=v) for v in (ground, flight))
     )
@@ -172,9 +183,8 @@ def _cover(
     side = (
         east * np.cos(strike) - north * np.sin(strike) + 600 * random_map(generator, plan, 9000, 9)
     )
-    swells = random_map(
-        generator, plan, 9000, generator.uniform(4.5, 6.5) + setting.smoothness
-    ).astype(float)
+    exponent = generator.uniform(4.5, 6.5) + setting.smoothness
+    swells = random_map(generator, plan, setting.swell_length, exponent).astype(float)
     shape = (1 - setting.throw) * swells / np.ptp(swells[survey]) + setting.throw * (side > 0)
     low, high = np.percentile(shape[survey], [2, 100])
     share = np.clip((shape - low) / (high - low), 0, 1.2)
@@ -238,39 +248,9 @@ def _fly(
     return Readings(east, north, values, elevation, elevation - below, line, time), exact
 
 
-def varied_basement(seed: int, **fixed: Any) -> Scene:
-    """A scene from a wider range of rock and noise than `covered_basement` draws.
-
-    One in eight has almost uniform rock, whose anomaly comes from the relief of its top. Half have
-    noise that is correlated along the lines, and a quarter have lines that are off level.
-    """
-    generator = np.random.RandomState([seed, 3])
-    uniform = generator.uniform
-    drawn = {
-        "bed_thickness": 25 * 10 ** uniform(0, 1),
-        "contrast": uniform(0.3, 1.3),
-        "texture": uniform(1.5, 4),
-        "plugs": uniform(0, 0.25),
-        "smoothness": uniform(-0.5, 2),
-        "position_error": uniform(0, 1) ** 2,
-    }
-    if seed % 8 == 7:
-        drawn.update(beds=0.02, contrast=0.1, smoothness=-1.2, bed_thickness=800, noise=0.02)
-    scene = covered_basement(seed, **{**drawn, **fixed})
-    readings, values = scene.readings, scene.readings.values
-    if uniform() < 0.5:
-        white = (values - scene.exact)[::-1]
-        width = uniform(10, 40) / scene.setting.step
-        values = values + ndimage.gaussian_filter1d(white, width) * uniform(0.5, 2)
-    if uniform() < 0.25:
-        line = np.unique(readings.line, return_inverse=True)[1]
-        values = values + generator.normal(0, uniform(0.2, 1), line.max() + 1)[line]
-    return replace(scene, readings=replace(readings, values=values))
-
-
 def demo_basement(field: Field, noise: float = 0.2) -> tuple[Scene, Grid]:
     """The tutorial's survey over 20 to 250 m of cover, and its minimum-curvature grid in nT."""
-    direction = {"inclination": field.inclination, "declination": field.declination}
+    direction: dict[str, Any] = {"inclination": field.inclination, "declination": field.declination}
     fixed = Setting(**direction, thickest=250, smoothness=1, step=15, noise=noise)
     scene = covered_basement(0, **asdict(fixed))
     return scene, grid_readings(scene.readings, method="minimum_curvature", with_error=False).grid

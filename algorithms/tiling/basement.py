@@ -1,50 +1,57 @@
-"""The estimates of the depth to basement under a large grid, tile by tile."""
+"""The depth to basement under a large grid, tile by tile."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ..basement.estimates import Estimates, estimates_from_grid
+from ..basement.estimates import estimates_from_grid
+from ..basement.mapping import LogMap, mapped
 from ..grid import Grid
-from ..interpretation.weights import group_mean
 from ..runtime import report
 from ..runtime.errors import InputError
 from ..runtime.text import tr
 from .arrays import PLANNING
-from .choices import in_core
-from .layout import Frame, Layout, common, thinned
+from .layout import Frame, Layout, Window, common, grown, thinned, within
 from .merging import alone
 from .plan import Plan
 from .runner import Runner
 
 MARGIN = 240  # cells: the windows of cover up to about ten cells deep, and their surroundings
+_BLEND = 48  # cells either side of a seam over which one tile gives way to the next
 _MAP_CELLS = 4096**2
 
 
-def estimates_in_tiles(
-    runner: Runner, frame: Frame, layout: Layout, sensor_height: float, weakest: float
-) -> tuple[Estimates, Grid]:
-    """The estimates, and the cells on which to map them: the grid's, or every few of them.
+class _Part(NamedTuple):
+    """On some `cells` of the map: a weight, times 1, the log depth and its error."""
 
-    The map is made whole, so its cells are limited, and the windows in each are merged.
-    """
+    cells: Window
+    sums: np.ndarray
+    height: float
+    spacing: float
+
+
+def map_in_tiles(
+    runner: Runner, frame: Frame, layout: Layout, sensor_height: float, weakest: float
+) -> LogMap:
+    """The map on the grid's cells, or on every few of them: it is tied to holes as a whole."""
     every = int(np.ceil(np.sqrt(np.prod(frame.shape, dtype=float) / _MAP_CELLS)))
-    work = partial(_estimates, frame, every, sensor_height, weakest)
     with report.stage(0, PLANNING):
-        plan = Plan.of(runner, frame, layout, work, trimmed=True)
+        plan = Plan.of(runner, frame, layout, partial(_part, every, sensor_height, weakest), True)
     cells = frame.blank.window(slice(None, None, every), slice(None, None, every))
-    values, parts, problems = cells.values.copy(), [], []
+    sums, spacings, problems = np.zeros((3, *cells.shape), np.float32), [], []
     with report.stage(PLANNING, 1):
-        for _, (found, (where, valid)), _ in plan.results(runner):
-            if isinstance(found, InputError):
-                problems.append(found)
+        for _, part, _ in plan.results(runner):
+            if isinstance(part, InputError):
+                problems.append(part)
             else:
-                parts.append(found)
-                values[where] = np.where(valid, 0, np.nan)
-    if not parts:
+                sums[(slice(None), *part.cells)] += part.sums
+                height = part.height
+                spacings.append(part.spacing)
+    if not spacings:
         raise problems[0]
     if problems:
         problem = tr("{count} tiles give no depth, and are left blank. {reason}")
@@ -52,37 +59,29 @@ def estimates_in_tiles(
     if every > 1:
         note = tr("The grid is large, so the map has cells of {size:.4g} m.")
         report.info(note.format(size=cells.cell_size))
-    spacing = float(np.median([part.spacing for part in parts]))
-    return replace(Estimates.concatenate(parts), spacing=spacing), replace(cells, values=values)
+    mean, error = sums[1:] / np.where(sums[0] > 0, sums[0], np.nan)
+    return LogMap.of(replace(cells, values=mean), error, height, float(np.median(spacings)))
 
 
-def _estimates(
-    frame: Frame, every: int, sensor_height: float, weakest: float, grid: Grid
-) -> tuple[Estimates | InputError, tuple[tuple[slice, slice], np.ndarray]]:
-    """Those of a tile's core, or why there are none, and the map's cells there."""
+def _part(every: int, sensor_height: float, weakest: float, grid: Grid) -> _Part | InputError:
+    """A tile's part of the map, or why it has none."""
     tile = grid.require_tile()
-    where, valid = thinned(common(tile.core, tile.cells), grid.valid[tile.own], every)
     try:
-        found = estimates_from_grid(alone(grid), sensor_height, weakest)
+        estimates = estimates_from_grid(alone(grid), sensor_height, weakest)
     except InputError as problem:
-        return InputError(str(problem)), (where, valid)
-    row, column = grid.to_cell(found.place.real, found.place.imag)
-    own = in_core(grid, row, column)
-    row, column = row[own] + tile.cells[0].start, column[own] + tile.cells[1].start
-    easting, northing = frame.blank.to_ground(row, column)
-    found = replace(found.take(own), place=easting + 1j * northing)
-    if every > 1 and len(found):
-        cell = np.rint(row / every) * frame.shape[1] + np.rint(column / every)
-        found = _merged(found, np.unique(cell, return_inverse=True)[1])
-    return found, (where, valid)
-
-
-def _merged(found: Estimates, group: np.ndarray) -> Estimates:
-    """One window to each group, with the precision of them all."""
-    return replace(
-        found,
-        place=group_mean(group, found.place.real) + 1j * group_mean(group, found.place.imag),
-        depth=np.exp(group_mean(group, np.log(found.depth), found.precision)),
-        clearance=group_mean(group, found.clearance),
-        precision=np.bincount(group, found.precision),
+        return InputError(str(problem))
+    cells = common(grown(tile.core, _BLEND), tile.cells)
+    where, _ = thinned(cells, grid.values[within(cells, tile.cells)], every)
+    places = [every * np.arange(part.start, part.stop) for part in where]
+    rows, columns = (
+        slice(at.start * every - own.start, part.stop - own.start, every)
+        for at, part, own in zip(where, cells, tile.cells)
     )
+    mean, error = mapped(estimates, grid.window(rows, columns))
+    ramps = [
+        np.minimum(np.minimum(at + 1 - core.start, core.stop - at) / _BLEND + 1, 2)
+        for at, core in zip(places, tile.core)
+    ]
+    weight = np.outer(*ramps).astype(np.float32) * mean.valid
+    sums = weight * np.nan_to_num([np.ones_like(error), mean.values, error])
+    return _Part(where, sums, estimates.height, estimates.spacing)

@@ -7,6 +7,7 @@ import lzma
 import os
 import sys
 import tempfile
+import timeit
 from pathlib import Path
 
 import numpy as np
@@ -178,12 +179,17 @@ def surveys(data):
         show_score("the same without the calibrated correction", dict(zip(titles, mine)))
 
 
-def time_ratio(title, path, repeats=2):
-    ours, tilt = measure(tool, "autodepth", path, repeats=repeats), measure(tool, "tiltangle", path)
-    show(
-        f"{title}: time over tiltangle's", ours.seconds / tilt.seconds, f"15; {ours.seconds:.1f} s"
-    )
-    return ours
+def in_turn(path):
+    both = tool("autodepth", path), tool("tiltangle", path)
+    return lambda: [[timeit.timeit(each, number=1) for each in both] for _ in range(5)]
+
+
+def time_ratio(title, path):
+    """The medians of five alternating runs."""
+    run = measure(in_turn, path, repeats=1)
+    ours, tilt = np.median(run.result, axis=0)
+    show(f"{title}: time over tiltangle's", ours / tilt, f"15; {ours:.1f} s")
+    return run
 
 
 def speed(data):
@@ -196,7 +202,7 @@ def speed(data):
         time_ratio("crowded scene", write_grid(Path(folder) / "scene.tif", crowded))
         for size in (1024, 2048):
             path = write_grid(f"{folder}/{size}.tif", busy_grid(size))
-            ours = time_ratio(f"sources everywhere, {size} x {size}", path, 1)
+            ours = time_ratio(f"sources everywhere, {size} x {size}", path)
     show("peak memory of QGIS at 2048 x 2048, MB", ours.peak_mb, "under 1000")
 
 

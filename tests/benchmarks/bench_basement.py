@@ -13,12 +13,13 @@ from harness import measure, show
 from headless import start_qgis
 from magdepth.algorithms.basement import cover
 from magdepth.algorithms.basement.estimates import estimates_from_lines
+from magdepth.algorithms.basement.mapping import log_map
 from magdepth.algorithms.grid import Grid
 from magdepth.algorithms.readings import Readings
 from magdepth.algorithms.record import Record
 from magdepth.algorithms.survey.gridding.survey_grid import grid_readings
 from magdepth.algorithms.synthetic.basement import covered_basement
-from support.cover import at, drilled, scene_score, score
+from support.cover import at, drilled, scene_score, score, share_of_throw, with_blind_intrusion
 
 DATA = Path(os.environ.get("MAGDEPTH_DATA", ""))
 MODES = {"lines": 9, "lines and 15 holes": 7, "a bare grid": 16}
@@ -94,17 +95,34 @@ def generated():
     for seed in SEEDS:
         scene = covered_basement(seed, size=10000, cell_size=30)
         grid = grid_readings(scene.readings, method="minimum_curvature", with_error=False).grid
-        estimates, cells = (
-            estimates_from_lines(scene.readings),
-            grid.window(*[slice(None, None, 2)] * 2),
-        )
+        untied = log_map(estimates_from_lines(scene.readings), grid)
         maps = (
-            cover.map_basement(estimates, cells),
-            cover.map_basement(estimates, cells, **drilled(*scene.holes())),
+            cover.tied_basement(untied),
+            cover.tied_basement(untied, **drilled(*scene.holes())),
             cover.basement_from_grid(replace(grid, record=Record()), scene.clearance.values.mean()),
         )
         scores.append([scene_score(each, scene) for each in maps])
     summary(f"{len(SEEDS)} generated scenes", scores)
+
+
+def faults_and_intrusions():
+    usual = {"cell_size": 35, "relief": 5, "line_spacing": 200, "step": 15, "clearance": 80}
+    shares, drags = [], []
+    for seed in SEEDS:
+        scene = covered_basement(seed, size=7000, throw=1, thinnest=50, thickest=200, **usual)
+        found = cover.basement_from_lines(scene.readings).thickness
+        shares.append([share_of_throw(found, scene, within) for within in (400, 800)])
+        scene = covered_basement(seed, size=6000, thinnest=60, thickest=140, **usual)
+        readings, middle = with_blind_intrusion(scene, burial=400, strength=1000)
+        maps = (cover.basement_from_lines(each).thickness for each in (scene.readings, readings))
+        drags.append(np.diff([at(each, middle, middle)[0] for each in maps])[0])
+    for within, share in zip((400, 800), np.mean(shares, axis=0)):
+        show(f"A fault of 150 m: throw shown within {within} m of it, %", 100 * share, "100")
+    show(
+        "A 1000 nT intrusion 400 m into the basement: deepening, m",
+        np.mean(drags),
+        f"0; at most {max(drags):.0f}",
+    )
 
 
 def relief():
@@ -136,7 +154,7 @@ def osborne(folder):
     best = np.abs(beats).argmax()
     odd = np.rint(middle / spacings[best] - np.angle(beats[best]) / (2 * np.pi)) % 2 == 1
     halves = [estimates_from_lines(readings.take(half), 80) for half in (odd, ~odd)]
-    one, other = (cover.map_basement(each, whole.thickness) for each in halves)
+    one, other = (cover.tied_basement(log_map(each, whole.thickness)) for each in halves)
     apart = np.abs(one.thickness.values - other.thickness.values)[whole.thickness.valid]
     allowed = np.hypot(one.error.values, other.error.values)[whole.thickness.valid]
     show("    odd and even lines: median difference, m", np.median(apart), "")
@@ -182,5 +200,6 @@ if __name__ == "__main__":
         if "speed" not in sys.argv:
             flown(Path(scratch))
             generated()
+            faults_and_intrusions()
             relief()
             osborne(Path(scratch))

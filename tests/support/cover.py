@@ -1,5 +1,6 @@
 """Score a map of the cover against the truth."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,3 +40,26 @@ def scene_score(found, scene, margin=1000):
 def drilled(east, north, cover):
     """The arguments `holes` and `cover` for vertical holes."""
     return {"holes": [DrillHole(x, y) for x, y in zip(east, north)], "cover": cover}
+
+
+def share_of_throw(thickness, scene, within):
+    """How much of a lone fault's throw the map makes between points so many metres either side."""
+    cover = scene.cover
+    deep = cover.values > (cover.values.min() + cover.values.max()) / 2
+    found = at(thickness, *cover.coordinates())
+    sides = [
+        found[(abs(cover.cell_size * ndimage.distance_transform_edt(side) - within) < 40) & side]
+        for side in (deep, ~deep)
+    ]
+    return (np.nanmedian(sides[0]) - np.nanmedian(sides[1])) / np.ptp(cover.values)
+
+
+def with_blind_intrusion(scene, burial, strength):
+    """The readings with a pipe `burial` m below the top of the basement, and its place."""
+    own, middle = scene.readings, np.array([scene.setting.size / 2])
+    top = at(scene.ground, middle, middle) - at(scene.cover, middle, middle) - burial
+    down = own.elevation - top
+    squared = (own.easting - middle) ** 2 + (own.northing - middle) ** 2 + down**2
+    return replace(
+        own, values=own.values + strength * down.mean() ** 2 * down / squared**1.5
+    ), middle

@@ -91,6 +91,7 @@ class Detector:
         around = ndimage.uniform_filter(
             values, 2 * np.rint(5 * height / np.array(signal.spacing)) + 1
         )
+        report.check_cancelled()
         noise = self.noise.in_curvature(height)
         clear = (values > _CLEAR * noise * (_FAINT if self.noise.is_geology else 1)) & (
             values > _CONTRAST * around
@@ -101,6 +102,7 @@ class Detector:
         width = float(np.clip(widest, *np.multiply(_BACKGROUND_WIDTHS, height)))
         background = _background(signal, trusted, width, peaks)
         distinct = (peaks.value > _ABOVE_BACKGROUND * background) & (peaks.value > _CLEAR * noise)
+        report.check_cancelled()
         seen = trusted[peaks.row, peaks.column]
         unseen = distinct & ~seen & (peaks.directions == 4)
         seen &= peaks.value > _FAINT * _ABOVE_BACKGROUND * background

@@ -48,7 +48,9 @@ def check_index(
     Solutions within a few cells of each other share one check.
     """
     grid, distance = anomaly.grid, found["depth"] + anomaly.height
-    row, column = np.array(grid.to_cell(found["easting"], found["northing"]), np.intp) // 4
+    row, column = (
+        at.astype(np.intp) >> 2 for at in grid.to_cell(found["easting"], found["northing"])
+    )
     square = np.ravel_multi_index((row, column), [size // 4 + 1 for size in grid.shape], "clip")
     # As np.unique would give them, without its sort.
     firsts = np.full(square.max() + 1, -1)
@@ -83,16 +85,22 @@ def _solve(
     """Rows of the distance, the index, and the standard deviations of the two."""
     grid, reach = anomaly.grid, sources["depth"] + anomaly.height
     radius = np.maximum(_RADIUS * reach, _LEAST_RADIUS * grid.cell_size)[:, None]
-    centre = sources["easting"][:, None], sources["northing"][:, None]
-    cells = np.rint(grid.to_cell(centre[0] + radius * _DISC[0], centre[1] + radius * _DISC[1]))
-    cells = tuple(np.clip(at, 0, size - 1).astype(np.intp) for at, size in zip(cells, grid.shape))
-    x, y = ((at - middle) / radius for at, middle in zip(grid.to_ground(*cells), centre))
-    tx, ty, tz, t = (values[cells].astype(float) for values in fields)
-    tx, ty, tz = (part * radius / unit for part in (tx, ty, tz))
-    used = anomaly.trusted[cells]
+    # Rows and columns, as the last axis but one, of each source and of the samples round it.
+    to_cells, last = np.linalg.inv(grid.matrix)[::-1], np.subtract(grid.shape, 1)[:, None]
+    middle = np.stack(grid.to_cell(sources["easting"], sources["northing"]), axis=1)[..., None]
+    cells = np.minimum(
+        np.maximum(np.rint(middle + radius[..., None] * (to_cells @ _DISC)), 0), last
+    )
+    flat = (cells[:, 0] * grid.shape[1] + cells[:, 1]).astype(np.intp)
+    terms, used = np.empty((8, *flat.shape)), anomaly.trusted.take(flat)
+    tz, t, tx, ty, one, x, y, b = terms
+    x[:], y[:] = (grid.matrix[:, ::-1] @ (cells - middle)).swapaxes(0, 1) / radius
+    for term, values, scale in zip((tx, ty, tz, t), fields, [radius / unit] * 3 + [-1.0]):
+        np.multiply(values.take(flat), scale, out=term)
     t -= t.mean(axis=1, keepdims=True)
-    terms = np.stack([tz, -t, tx, ty, np.ones_like(x), x, y, x * tx + y * ty], 1) * used[:, None]
-    sums = terms @ terms.transpose(0, 2, 1)
+    one[:], b[:] = 1, x * tx + y * ty
+    terms *= used
+    sums = terms.transpose(1, 0, 2) @ terms.transpose(1, 2, 0)
     normal, moments, count = sums[:, :7, :7].copy(), sums[:, :7, 7], used.sum(axis=1)
     # Along a linear source the position is not determined, and a little damping holds it.
     damping = np.zeros((len(sums), 7)) + 1e-10 * np.diagonal(normal, axis1=1, axis2=2) + 1e-30

@@ -138,8 +138,10 @@ def spaced_out(
         ahead = np.flatnonzero(~cleared[order[done : done + 8 * size]])[:size]
         asked = order[done + ahead]
         done += ahead[-1] + 1 if len(ahead) == size else 8 * size
+        if not len(asked):
+            continue
         around = tree.query_ball_point(points[asked], radius[asked], return_sorted=False)
-        for point, near in zip(asked.tolist(), around if len(asked) else ()):
+        for point, near in zip(asked.tolist(), around):
             if not marks[point]:
                 kept[point] = True
                 for other in near:

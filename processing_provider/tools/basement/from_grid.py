@@ -14,7 +14,7 @@ from ...core.tiles import TILE_SIZE, TiledRaster
 from ...core.tool import Tool
 from ...layers.raster.cells import cells_round
 from ...layers.raster.georeference import MapGrid
-from .large_grid import grid_estimates
+from .large_grid import untied_map
 from .tied import ASSUMPTIONS, READING_THE_MAP, TIED, tie_holes, warn_of_no_height, write_basement
 
 
@@ -46,11 +46,13 @@ class BasementFromGrid(Tool):
         height = sensor_height(job, tiles.frame.record)
         if not height:
             warn_of_no_height()
-        with report.stage(0.05, 0.65):
-            estimates, source = grid_estimates(tiles, job, height)
-        cells = _resized(source, job["CELL_SIZE"]) if job["CELL_SIZE"] else source
-        with report.stage(0.65, 0.95):
-            found = cover.map_basement(estimates, cells.grid, *holes)
+        with report.stage(0.05, 0.85):
+            untied, cells = untied_map(tiles, job, height)
+        if job["CELL_SIZE"]:
+            cells = _resized(cells, job["CELL_SIZE"])
+            untied = untied.resampled(cells.grid)
+        with report.stage(0.85, 0.95):
+            found = cover.tied_basement(untied, *holes)
         with report.stage(0.95, 1):
             write_basement(job, found, cells.place, job["INPUT"].name)
 

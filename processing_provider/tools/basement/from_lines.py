@@ -7,6 +7,7 @@ import numpy as np
 
 from ....algorithms.basement import cover
 from ....algorithms.basement.estimates import estimates_from_lines
+from ....algorithms.basement.mapping import log_map
 from ....algorithms.grid import Grid
 from ....algorithms.readings import Readings
 from ....algorithms.runtime import report
@@ -54,7 +55,7 @@ class BasementFromLines(Tool):
         cells = cells_round(survey.x, survey.y, survey.frame, size, size, cover.BYTES_PER_CELL)
         with report.stage(0.7, 0.95):
             flown = cover.flown_cells(cells.grid, readings, estimates.spacing)
-            found = cover.map_basement(estimates, flown, *holes)
+            found = cover.tied_basement(log_map(estimates, flown), *holes)
         ground = None
         if readings.elevation is not None and (
             readings.clearance is not None or job["SENSOR_HEIGHT"]

@@ -1,12 +1,13 @@
-"""The estimates under a job's grid, whole or in tiles."""
+"""The untied map of a job's grid, whole or in tiles."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from ....algorithms.basement.estimates import Estimates, estimates_from_grid
+from ....algorithms.basement.cover import grid_map
+from ....algorithms.basement.mapping import LogMap
 from ....algorithms.runtime import report
-from ....algorithms.tiling.basement import MARGIN, estimates_in_tiles
+from ....algorithms.tiling.basement import MARGIN, map_in_tiles
 from ...core.job import Job
 from ...core.tiles import TiledRaster
 from ...layers.raster.georeference import MapGrid
@@ -14,18 +15,19 @@ from ...layers.raster.georeference import MapGrid
 _BYTES_PER_CELL = 160
 
 
-def grid_estimates(tiles: TiledRaster, job: Job, height: float) -> tuple[Estimates, MapGrid]:
-    """The estimates, and the cells on which to map them. `height` is the sensor's."""
+def untied_map(tiles: TiledRaster, job: Job, height: float) -> tuple[LogMap, MapGrid]:
+    """The map, and the place of its cells. `height` is the sensor's."""
     if not tiles.needed(_BYTES_PER_CELL):
         with report.stage(0, 0.1):
             source = job["INPUT"].read(job["BAND"], _BYTES_PER_CELL)
         with report.stage(0.1, 1):
-            return estimates_from_grid(source.grid, height, job["WEAKEST"]), source
+            return grid_map(source.grid, height, job["WEAKEST"]), source
     layout = tiles.layout(_BYTES_PER_CELL, MARGIN)
-    estimates, cells = estimates_in_tiles(tiles.runner, tiles.frame, layout, height, job["WEAKEST"])
+    untied = map_in_tiles(tiles.runner, tiles.frame, layout, height, job["WEAKEST"])
+    cells = untied.mean
     every = round(cells.cell_size / tiles.frame.blank.cell_size)
     x, y = map(float, tiles.place.to_map(-every / 2, -every / 2))
     (a, b), (c, d) = (every * tiles.place.steps).tolist()
-    return estimates, MapGrid(
+    return untied, MapGrid(
         cells, replace(tiles.place, transform=(x, a, b, y, c, d), shape=cells.shape)
     )

@@ -93,7 +93,8 @@ READING_THE_MAP = tr(
 )
 ASSUMPTIONS = tr(
     "It assumes that the cover is not magnetic and that the basement is. Basalt, laterite or "
-    "buildings are taken for basement, and a thick weathered zone for cover."
+    "buildings are taken for basement, and a thick weathered zone for cover. The method has learnt "
+    "from synthetic surveys, so check it with a few drill holes where you can."
 )
 
 

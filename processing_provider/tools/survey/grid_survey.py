@@ -21,7 +21,8 @@ from ...core.parameters.plain import Choice, Crs, Number, Request
 from ...core.parameters.readings import CLEARANCE_FIELD, ELEVATION_FIELD, LINE_FIELD, read_readings
 from ...core.preselection import PreselectsFields
 from ...core.tool import Tool
-from ...layers.ground import Ground, reproject, to_longitude_latitude
+from ...layers.ground import Ground, reproject
+from ...layers.raster.cells import utm_crs
 from ...layers.raster.georeference import Georeference
 from ...styles.rasters import RasterStyle
 
@@ -201,15 +202,7 @@ def _grid_crs(job: Job, x: np.ndarray, y: np.ndarray) -> QgsCoordinateReferenceS
                 tr("The points have no CRS, so they cannot be put into another. Set their CRS.")
             )
         return job["TARGET_CRS"]
-    if not own.isGeographic():
-        return own
-    some = slice(None, None, max(1, x.size // 10000))
-    longitude, latitude = to_longitude_latitude(own, x[some], y[some])
-    middle = np.angle(np.exp(1j * np.radians(longitude)).mean(), deg=True)  # across 180 too
-    zone = int((middle + 180) // 6) % 60 + 1
-    crs = QgsCoordinateReferenceSystem(f"EPSG:{(32600 if latitude.mean() >= 0 else 32700) + zone}")
-    report.info(tr("The points are in degrees, so the grid is in {crs}.", crs=crs.description()))
-    return crs
+    return utm_crs(own, x, y) if own.isGeographic() else own
 
 
 def _metres_per_unit(crs: QgsCoordinateReferenceSystem, x: np.ndarray, y: np.ndarray) -> np.ndarray:

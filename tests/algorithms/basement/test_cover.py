@@ -1,8 +1,12 @@
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from magdepth.algorithms.basement import calibration, mapping
 from magdepth.algorithms.basement.cover import basement_from_grid, basement_from_lines
 from magdepth.algorithms.basement.estimates import estimates_from_grid, estimates_from_lines
 from magdepth.algorithms.basement.grid_profiles import survey_lines
@@ -11,7 +15,7 @@ from magdepth.algorithms.record import Record
 from magdepth.algorithms.runtime.errors import InputError
 from magdepth.algorithms.survey.gridding.survey_grid import grid_readings
 from magdepth.algorithms.synthetic.basement import covered_basement
-from support.cover import drilled, scene_score
+from support.cover import at, drilled, scene_score, share_of_throw, with_blind_intrusion
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +67,45 @@ def test_unit_level_place_and_heading_do_not_matter(scene, estimates):
     place = (own.easting + 1j * own.northing) * np.exp(0.7j) + 5e5 + 7e6j
     moved = replace(own, easting=place.real, northing=place.imag, values=1e3 * (own.values + 5e4))
     assert usual(estimates_from_lines(moved)) == pytest.approx(usual(estimates), rel=0.03)
+
+
+@settings(max_examples=4, deadline=None, derandomize=True)
+@given(scale=st.floats(0.03, 30), gain=st.sampled_from([-1e-3, 1e3]))
+def test_a_scale_model_has_its_cover_to_scale(scene, scale, gain):
+    own, (east, north, _) = scene.readings, scene.holes(50)
+    names = "easting", "northing", "elevation", "clearance"
+    model = replace(own, values=gain * own.values, **{n: scale * getattr(own, n) for n in names})
+    plain = at(basement_from_lines(own).thickness, east, north)
+    # The least error of position is the one length that the method assumes.
+    with mock.patch.object(calibration, "POSITION_ERROR", scale * calibration.POSITION_ERROR):
+        scaled = at(basement_from_lines(model).thickness, scale * east, scale * north) / scale
+    assert np.median(np.abs(scaled - plain) / (plain + own.clearance.mean())) < 0.03
+
+
+def test_a_blind_intrusion_does_not_drag_the_map_down():
+    misses = []
+    for seed in range(4):
+        scene = covered_basement(seed, size=5000, cell_size=40, thinnest=60, thickest=140, step=15)
+        readings, middle = with_blind_intrusion(scene, burial=400, strength=1000)
+        found = basement_from_lines(readings).thickness
+        misses.append(at(found, middle, middle) - at(scene.cover, middle, middle))
+    assert np.abs(np.mean(misses)) < 25
+    assert np.max(misses) < 60
+
+
+def test_a_fault_shows_most_of_its_throw_within_four_depths():
+    shares = []
+    for seed in range(3):
+        fault = {"throw": 1, "thinnest": 50, "thickest": 200, "relief": 5, "clearance": 80}
+        scene = covered_basement(seed, size=6000, cell_size=40, line_spacing=200, step=15, **fault)
+        shares.append(share_of_throw(basement_from_lines(scene.readings).thickness, scene, 800))
+    assert 0.7 < np.mean(shares) < 1.2
+
+
+def test_a_large_sheet_is_mapped_in_blocks_with_no_seam(estimates, grid, monkeypatch):
+    whole = mapping.mapped(estimates, grid)[0]
+    monkeypatch.setattr(mapping, "_BLOCK", 12)
+    np.testing.assert_allclose(mapping.mapped(estimates, grid)[0].values, whole.values, atol=1e-4)
 
 
 def test_untidy_readings_give_the_same_depth(scene, estimates):

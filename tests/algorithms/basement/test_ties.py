@@ -10,7 +10,7 @@ from support.cover import drilled
 
 # 100 m of cover everywhere under a sensor 100 m up, on cells from 0 to 6000 m.
 CELLS = Grid.north_up(np.full((61, 61), np.log(200)), 100, (0, 6000))
-FLAT = LogMap(CELLS, np.full((61, 61), 0.08), 0.08, 100, 300)
+FLAT = LogMap(CELLS, np.full((61, 61), 0.08), 0.08, 100, 120)
 
 
 def tied(holes, cover, untied=FLAT):

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from magdepth.algorithms.interpretation.faults import Faults
 from magdepth.algorithms.interpretation.kriging import Covariance, Points, distances, krige
 from magdepth.algorithms.interpretation.surface import depth_surface
 from magdepth.algorithms.solutions import Solutions
@@ -81,14 +80,3 @@ def test_patches_give_the_answer_of_one_large_system():
     variance = covariance.of_surface(np.zeros(1)) - (weights * cross).sum(axis=1)
     assert mean.ravel() == pytest.approx(weights @ data.values, abs=0.01)
     assert error.ravel() == pytest.approx(np.sqrt(variance), rel=0.02)
-
-
-def test_a_fault_stays_a_step_and_a_slope_gets_none():
-    covariance, faults = Covariance(0.2, 2500), Faults(0.3, 0.3, 30)
-    grid, truth, data = lattice(lambda east, north: 0.5 * (east + 0.3 * north > 130), 0.1)
-    east, north = grid.coordinates()
-    beside = np.abs(np.abs(east + 0.3 * north - 130) - 250) < 100
-    ramp, step = (krige(data, covariance, grid, 0, each)[0] for each in (None, faults))
-    assert np.abs(step - truth)[beside].mean() < min(0.03, np.abs(ramp - truth)[beside].mean() / 2)
-    grid, truth, data = lattice(lambda east, north: east / 6000, 0.1)
-    assert np.abs(np.diff(krige(data, covariance, grid, 0, faults)[0])).max() < 0.06
