@@ -15,7 +15,7 @@ from functools import cache
 import numpy as np
 
 from ..runtime.blas import matmul
-from .profiles import Windows
+from .profiles.windows import Windows
 
 # Each band is k^p exp(-p k / k0), with its peak k0 in radians a sample.
 _PEAKS = np.array([0.45, 0.8, 1.2, 1.65, 2.15, 2.7, 3.4])

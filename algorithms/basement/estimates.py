@@ -21,8 +21,8 @@ from ..runtime.errors import InputError
 from ..runtime.text import tr
 from . import calibration, network
 from .evidence import Reader, Table, gather_evidence
-from .grid_profiles import grid_profiles, survey_lines
-from .line_profiles import line_profiles
+from .profiles.from_grid import grid_profiles, survey_lines
+from .profiles.from_lines import line_profiles
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from ..runtime.parallel import parallel_map
 from ..runtime.text import tr
 from .bands import band_measures
 from .likelihood import Fit, fit_windows
-from .profiles import Profiles, Windows
+from .profiles.windows import Profiles, Windows
 
 Table = dict[str, np.ndarray]
 Reader = Callable[[np.ndarray, np.ndarray], Table]  # of some windows' bands and summaries

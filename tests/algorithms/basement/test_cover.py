@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from magdepth.algorithms.basement import calibration, mapping
 from magdepth.algorithms.basement.cover import basement_from_grid, basement_from_lines
 from magdepth.algorithms.basement.estimates import estimates_from_grid, estimates_from_lines
-from magdepth.algorithms.basement.grid_profiles import survey_lines
+from magdepth.algorithms.basement.profiles.from_grid import survey_lines
 from magdepth.algorithms.filters.continuation import upward_continuation
 from magdepth.algorithms.record import Record
 from magdepth.algorithms.runtime.errors import InputError

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..grid import Grid
-from ..numerics.sampling import extend_into
-from ..runtime.lazy_scipy import ndimage
-from . import calibration
+from ...grid import Grid
+from ...numerics.sampling import extend_into
+from ...runtime.lazy_scipy import ndimage
+from .. import calibration
 
 
 class Windows(NamedTuple):

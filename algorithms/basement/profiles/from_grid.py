@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..grid import Grid
-from ..numerics.noise import rounding_step
-from ..numerics.sampling import interpolate_cells
-from ..runtime import report
-from ..runtime.lazy_scipy import fft, ndimage
-from .evidence import LONG
-from .profiles import Profiles, Surface
+from ...grid import Grid
+from ...numerics.noise import rounding_step
+from ...numerics.sampling import interpolate_cells
+from ...runtime import report
+from ...runtime.lazy_scipy import fft, ndimage
+from ..evidence import LONG
+from .windows import Profiles, Surface
 
 _USUAL_SPACING = 4.0  # cells between the profiles of a grid that shows no lines
 _PATCH = 256  # cells across the parts of a grid that are searched for lines

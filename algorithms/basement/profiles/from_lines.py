@@ -6,21 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..fourier.spectrum import Spectrum
-from ..grid import Grid
-from ..numerics.noise import robust_deviation, roughness, rounding_step
-from ..numerics.spikes import find_spikes
-from ..readings import Readings
-from ..runtime import report
-from ..runtime.errors import InputError
-from ..runtime.lazy_scipy import interpolate, ndimage
-from ..runtime.parallel import parallel_map
-from ..runtime.text import tr
-from ..survey.coverage import line_spacing
-from ..survey.gridding.curvature import minimum_curvature
-from ..survey.lines import line_indices
-from .evidence import LONG
-from .profiles import Profiles, Surface
+from ...fourier.spectrum import Spectrum
+from ...grid import Grid
+from ...numerics.noise import robust_deviation, roughness, rounding_step
+from ...numerics.spikes import find_spikes
+from ...readings import Readings
+from ...runtime import report
+from ...runtime.errors import InputError
+from ...runtime.lazy_scipy import interpolate, ndimage
+from ...runtime.parallel import parallel_map
+from ...runtime.text import tr
+from ...survey.coverage import line_spacing
+from ...survey.gridding.curvature import minimum_curvature
+from ...survey.lines import line_indices
+from ..evidence import LONG
+from .windows import Profiles, Surface
 
 _GAP = 6.0  # usual steps: a longer gap ends a profile
 _JITTER = 0.2  # of a step: positions that are more uneven than this were truly uneven
