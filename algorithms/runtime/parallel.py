@@ -10,6 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Callable, TypeVar
 
 from . import report
+from .allocator import keep_freed_blocks
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -70,6 +71,7 @@ def _pool() -> ThreadPoolExecutor:
     """
     if getattr(_own, "process", None) != os.getpid():  # a fork has none of its parent's threads
         _own.process, _own.pool = os.getpid(), ThreadPoolExecutor(WORKERS, "magdepth")
+        keep_freed_blocks()
     pool: ThreadPoolExecutor = _own.pool
     return pool
 

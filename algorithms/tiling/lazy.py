@@ -22,6 +22,7 @@ from ..grid import Grid
 from ..numerics import xarrays
 from ..record import Record
 from ..runtime import report
+from ..runtime.allocator import without_dask_trimming
 from ..runtime.errors import InputError
 from ..runtime.text import tr
 from ..solutions import Solutions
@@ -159,13 +160,16 @@ class _Source:
     def _task(self, function: Callable[..., Any], job: Any, core: Window, window: Window) -> Any:
         """A task reads its own window. As inputs, all chunks would be read before the plan is made.
 
-        Chunks that are on the cluster already, or that have a plan of their own, are inputs.
+        Chunks that are on the cluster already, or that have a plan of their own, are inputs. The
+        task is named after its pass: under one name, Dask leaves a whole pass to one worker.
         """
         dask, task = _module("dask"), partial(_on_window, function, core, self._attributes)
+        key = f"{function.__name__.strip('_')}-{uuid.uuid4().hex}"
         if self._is_computed_elsewhere:
-            return dask.delayed(task)(self.data[window], job)
+            return dask.delayed(task)(self.data[window], job, dask_key_name=key)
         (part,) = dask.optimize(self.data[window])
-        return dask.delayed(partial(task, partial(part.compute, scheduler="synchronous")))(job)
+        read = partial(part.compute, scheduler="synchronous")
+        return dask.delayed(partial(task, read))(job, dask_key_name=key)
 
 
 def _on_window(
@@ -174,8 +178,9 @@ def _on_window(
     """`values` are those of the window, or a function that reads them."""
     if function is work_on and not job.has_data(core):
         return None
-    stored = values() if callable(values) else values
-    return function(xarrays.true_values(stored, attributes), core, job)
+    with without_dask_trimming():
+        stored = values() if callable(values) else values
+        return function(xarrays.true_values(stored, attributes), core, job)
 
 
 def _strips(tile: Worked | None) -> list[Block]:
