@@ -8,6 +8,7 @@ import os
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from magdepth.algorithms.depth.spectral.depth import spectral_depth
 from magdepth.algorithms.filters.microlevel import microlevel
 from magdepth.algorithms.mending.mend import mend_grid
 from magdepth.algorithms.tiling.arrays import depths_in_tiles, filter_in_tiles
-from magdepth.algorithms.tiling.lazy import lazy_depths, lazy_filter
+from magdepth.algorithms.tiling.lazy import lazy_depths
 from support.large import CELL, FILTERS, METHODS, continent, misfit, same_share, seam_step
 from support.stripes import stripes
 
@@ -119,10 +120,17 @@ def large_autodepth(folder):
     show("autodepth, 8192 x 8192: peak memory, MB", run.peak_mb, f"under 3000; {run.seconds:.0f} s")
 
 
-def keep_to_core(pid, core):
+@contextmanager
+def pinned_cluster(workers):
     """A worker stands for one machine, so its threads may not borrow the other's core."""
-    for thread in Path(f"/proc/{pid}/task").iterdir():
-        os.sched_setaffinity(int(thread.name), {core})
+    from distributed import Client, LocalCluster
+
+    cluster = LocalCluster(n_workers=workers, threads_per_worker=1, silence_logs=50, **LOOPBACK)
+    with cluster, Client(cluster, set_as_default=False) as client:
+        for pid, core in zip(client.run(os.getpid).values(), os.sched_getaffinity(0)):
+            for thread in Path(f"/proc/{pid}/task").iterdir():
+                os.sched_setaffinity(int(thread.name), {core})
+        yield client
 
 
 def dies_once(method, mark, grid):
@@ -134,9 +142,8 @@ def dies_once(method, mark, grid):
 
 
 def on_cluster(path):
-    """Seconds for Euler on one worker and on two, and how the results compare with one process."""
+    """Median seconds for Euler on one worker and on two, and how its results compare."""
     import rioxarray
-    from distributed import Client, LocalCluster
 
     from magdepth.algorithms.grid import Grid
 
@@ -150,48 +157,36 @@ def on_cluster(path):
         method, figures = METHODS["euler"], {}
         alone = depths_in_tiles(Grid.from_xarray(array), method, TILE)
 
-        def timed(name, method=method):
+        def timed(name, client, method=method):
             start = time.perf_counter()
-            found = lazy_depths(array, method, TILE).compute()
-            figures[name] = time.perf_counter() - start
+            with client.as_current():
+                found = lazy_depths(array, method, TILE).compute()
+            seconds = time.perf_counter() - start
             found = found.with_columns(easting=found["x"], northing=found["y"])
             figures[f"same {name}"] = 100 * same_share(found, alone) * (len(found) == len(alone))
+            return seconds
 
-        for count in (1, 2):
-            cluster = LocalCluster(
-                n_workers=count, threads_per_worker=1, silence_logs=50, **LOOPBACK
-            )
-            with cluster, Client(cluster) as client:
-                for pid, core in zip(client.run(os.getpid).values(), os.sched_getaffinity(0)):
-                    keep_to_core(pid, core)
-                lazy_filter(array[:, :512, :512], FILTERS["tilt"], 256).compute()  # loads scipy
-                timed(str(count))
-                if count == 2:
-                    mark = Path(path).with_name("died")
-                    timed("loss", partial(dies_once, method, mark))
-                    figures["lost"] = mark.exists()
+        with pinned_cluster(1) as one, pinned_cluster(2) as two:
+            times = [(timed("1", one), timed("2", two)) for _ in range(6)][1:]  # one to load scipy
+            figures["1"], figures["2"] = np.median(times, axis=0).tolist()
+            mark = Path(path).with_name("died")
+            timed("loss", two, partial(dies_once, method, mark))
+            figures["lost"] = mark.exists()
         return figures
 
     return work
 
 
-def cluster(folder):
-    times = measure(
-        on_cluster, write_scene(folder / "dask.tif", SIZE), peers=True, repeats=1
-    ).result
-    show(
-        "Dask, Euler: two workers' speed over one's",
-        times["1"] / times["2"],
-        f"at least 1.6; {times['2']:.1f} s",
-    )
-    show("Dask, two workers: the same solutions as one process, %", times["same 2"], 100)
-    show(
-        "Dask, one worker killed midway: the same solutions, %",
-        times["same loss"] * times["lost"],
-        100,
-    )
-    minutes = times["1"] * 50000 * 40000 / SIZE**2 / 32 / 60
-    each = f"estimated from {times['1'] / (SIZE / TILE) ** 2:.2f} s to a tile of {TILE} x {TILE}"
+def cluster(folder, size):
+    folder.mkdir()
+    path = write_scene(folder / "dask.tif", size)
+    times, title = measure(on_cluster, path, peers=True, repeats=1).result, f"Dask, {size} x {size}"
+    target = f"at least 1.6; {times['2']:.1f} s"
+    show(f"{title}, Euler: two workers' speed over one's", times["1"] / times["2"], target)
+    show(f"{title}, two workers: the same solutions as one process, %", times["same 2"], 100)
+    show(f"{title}, one worker killed midway: the same, %", times["same loss"] * times["lost"], 100)
+    minutes = times["1"] * 50000 * 40000 / size**2 / 32 / 60
+    each = f"estimated from {times['1'] / (size / TILE) ** 2:.2f} s to a tile of {TILE} x {TILE}"
     show("Dask, Euler on 50,000 x 40,000 cells and 32 one-core workers: minutes", minutes, each)
 
 
@@ -204,7 +199,8 @@ if __name__ == "__main__":
             methods_agree(continent(SIZE))
             across_latitudes(Path(name))
         if "speed" in parts:
-            cluster(Path(name))
+            for size in (SIZE, 2 * SIZE):
+                cluster(Path(name, str(size)), size)
         if "national" in parts:
             growth(Path(name), NATIONAL)
             large_autodepth(Path(name))

@@ -104,7 +104,7 @@ class _Euler:
         terms = products(fields, *local.coordinates(), trusted, self._index)
         sums = np.empty((TERMS, len(tile.tops), len(tile.lefts)))
         for layer, term in zip(sums, terms):
-            layer[:] = window_sums(term, window, tile.step)
+            window_sums(term, window, tile.step, layer)
         centres = local.to_ground(
             tile.tops[:, None] + (window - 1) / 2, tile.lefts + (window - 1) / 2
         )

@@ -116,8 +116,8 @@ def solve(sums: np.ndarray, centres: np.ndarray, noise: WindowNoise) -> Fit:
     def details(which: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         tx, ty, tz, b = mean.take(which, axis=1)
         x, y = centres.take(which, axis=1) + np.array([east[which], north[which]])
-        leverage = (z_on_u**2 + z_on_v**2) / own_zz
-        xy_err = np.sqrt((variance * (per_uu + per_vv + leverage))[which])
+        leverage = (z_on_u[which] ** 2 + z_on_v[which] ** 2) / own_zz[which]
+        xy_err = np.sqrt(variance[which] * (per_uu[which] + per_vv[which] + leverage))
         strike = np.where(compact[which], np.nan, -np.degrees(trend[which], dtype=float))
         return b - x * tx - y * ty - depth[which] * tz, xy_err, strike + 180 * (strike < 0)
 

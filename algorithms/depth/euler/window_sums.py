@@ -55,26 +55,28 @@ def first_windows(grid: Grid, window: int, step: int) -> list[int]:
     return [span.start + (span.stop - span.start - window) % step // 2 for span in spans]
 
 
-def window_sums(values: np.ndarray, window: int, step: int) -> np.ndarray:
+def window_sums(
+    values: np.ndarray, window: int, step: int, out: np.ndarray | None = None
+) -> np.ndarray:
     """Sums over square windows `step` apart."""
     width = values.shape[1]
-    strips = _moving_sums(values.ravel(), window, width).reshape(-1, width)[::step]
-    sums = _moving_sums(strips.ravel(), window, 1)
-    return sliding_window_view(sums, width - window + 1)[::width, ::step]
+    upper, lower = (
+        part.reshape(-1, width)[::step] for part in _two_parts(values.ravel(), window, width)
+    )
+    left, right = (
+        sliding_window_view(part, width - window + 1)[::width, ::step]
+        for part in _two_parts((upper + lower).ravel(), window, 1)
+    )
+    return np.add(left, right, out=out)
 
 
-def _moving_sums(flat: np.ndarray, count: int, stride: int) -> np.ndarray:
-    """Sums of `count` items `stride` apart, built by doubling.
+def _two_parts(flat: np.ndarray, count: int, stride: int) -> tuple[np.ndarray, np.ndarray]:
+    """Two arrays that add up to the sums of `count` items `stride` apart, built by doubling.
 
     That is quicker than differences of a running sum, and keeps a weak anomaly's digits beside a
     strong one.
     """
-    sums, summed = flat, 1
-    for bit in f"{count:b}"[1:]:
-        sums = sums[: -summed * stride] + sums[summed * stride :]
-        summed *= 2
-        if bit == "1":
-            sums = sums[:-stride]
-            sums += flat[summed * stride :]
-            summed += 1
-    return sums
+    first = count - 1 if count % 2 else count // 2
+    sums = flat if first == 1 else np.add(*_two_parts(flat, first, stride))
+    rest = flat if count % 2 else sums
+    return sums[: (first - count) * stride], rest[first * stride :]

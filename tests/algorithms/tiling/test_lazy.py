@@ -98,6 +98,18 @@ def test_lazy_depths_equal_those_of_one_process(grid, down):
     assert same_share(found, depths_in_tiles(grid, METHODS["euler"], 128)) == 1
 
 
+def test_each_pass_has_a_task_name_of_its_own(grid):
+    names = set()
+
+    def synchronous(graph, keys, **options):
+        names.update(map(dask.utils.key_split, graph.__dask_graph__()))
+        return dask.get(graph, keys)
+
+    with dask.config.set(scheduler=synchronous):
+        lazy_depths(north_up(grid), METHODS["euler"], 128).compute()
+    assert {"scan", "gather", "work_on"} <= names
+
+
 def test_one_lazy_filter_can_feed_another(grid):
     first, second = FILTERS["upward 5 km"], FILTERS["vertical derivative"]
     lazy = lazy_filter(lazy_filter(north_up(grid), first), second)
