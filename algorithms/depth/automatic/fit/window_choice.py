@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _ELONGATED = 0.25  # share of a pipe's evidence that a dike has, at which a bloc
 _DETAILED = 150.0  # evidence at which a round anomaly may yet show a block's corners
 _FALLBACKS = 2  # smaller windows tried near an edge
 _BATCH = 1500
+_WORTH_A_THREAD = 400  # sources; with fewer, threads only wait for each other in the interpreter
 
 
 def fit_sources(
@@ -48,7 +50,10 @@ def fit_sources(
 
     fits = sources.fits.copy()
     fits["deviance"] = np.inf
-    for (_, members, _), fitted in zip(report.steps(batches), parallel_map(work, batches)):
+    large = [batch for batch in batches if len(batch[1]) >= _WORTH_A_THREAD]
+    small = [batch for batch in batches if len(batch[1]) < _WORTH_A_THREAD]
+    results = chain(parallel_map(work, large), map(work, small))
+    for (_, members, _), fitted in zip(report.steps(large + small), results):
         fits[members] = fitted
     return Sources(sources.shapes, fits, numbers)
 
