@@ -25,6 +25,7 @@ from support.large import CELL, FILTERS, METHODS, continent, misfit, same_share,
 from support.stripes import stripes
 
 SIZE, TILE, NATIONAL = 4096, 1024, 20000
+MORE_SEEDS = 1, 2, 1000
 CHAIN = {"upwardcontinuation": {"HEIGHT": 200}, "tiltangle": {}, "euler": {}}
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
@@ -47,6 +48,13 @@ def methods_agree(grid, names=None):
         whole, tiled = methods[name](grid), depths_in_tiles(grid, methods[name], TILE, window)
         counts = f"at least 98; {len(tiled)} and {len(whole)}"
         show(f"{name}: the same solutions in tiles, %", 100 * same_share(tiled, whole), counts)
+
+
+def sensitivity(grid):
+    """How many solutions a whole grid keeps when a thousandth of its noise is added."""
+    added = 2e-4 * np.random.default_rng(0).standard_normal(grid.shape)
+    found = map(METHODS["autodepth"], (grid.with_values((grid.values + added).astype("f4")), grid))
+    show("autodepth: the same solutions with a trace of noise, %", 100 * same_share(*found), "")
 
 
 def across_latitudes(folder):
@@ -197,6 +205,9 @@ if __name__ == "__main__":
         if "accuracy" in parts:
             filters_agree(continent(SIZE))
             methods_agree(continent(SIZE))
+            for seed in MORE_SEEDS:
+                methods_agree(continent(SIZE, seed), ["autodepth"])
+            sensitivity(continent(SIZE, MORE_SEEDS[-1]))
             across_latitudes(Path(name))
         if "speed" in parts:
             for size in (SIZE, 2 * SIZE):
