@@ -52,9 +52,13 @@ def methods_agree(grid, names=None):
 
 def sensitivity(grid):
     """How many solutions a whole grid keeps when a thousandth of its noise is added."""
-    added = 2e-4 * np.random.default_rng(0).standard_normal(grid.shape)
-    found = map(METHODS["autodepth"], (grid.with_values((grid.values + added).astype("f4")), grid))
-    show("autodepth: the same solutions with a trace of noise, %", 100 * same_share(*found), "")
+    method, shares = METHODS["autodepth"], []
+    whole = method(grid)
+    for seed in range(6):
+        added = 2e-4 * np.random.default_rng(seed).standard_normal(grid.shape, np.float32)
+        shares.append(100 * same_share(method(grid.with_values(grid.values + added)), whole))
+    spread = f"{min(shares):.1f} to {max(shares):.1f}"
+    show("autodepth: the same solutions with a trace of noise, %", np.median(shares), spread)
 
 
 def across_latitudes(folder):
