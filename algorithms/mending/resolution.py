@@ -7,6 +7,7 @@ repeat with the nodes' period. Fitting that sum by least squares gives the origi
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Callable, NamedTuple
@@ -96,14 +97,22 @@ class _Period(NamedTuple):
 
 
 class Sample:
-    """Some `lines` of a grid along each axis, and their `periods`; each found only if asked for."""
+    """Some `lines` of a grid along each axis, and their `periods`; each found only if asked for.
 
-    def __init__(self, grid: Grid) -> None:
-        self._grid = grid
+    `columns` and `rows` are the grid's values at its `line_places`.
+    """
+
+    def __init__(self, columns: np.ndarray, rows: np.ndarray) -> None:
+        self._picked = columns, rows.T
+
+    @classmethod
+    def of(cls, grid: Grid) -> Sample:
+        rows, columns = map(line_places, grid.shape)
+        return cls(grid.values[:, columns], grid.values[rows])
 
     @cached_property
     def lines(self) -> list[tuple[np.ndarray, np.ndarray]] | None:
-        return _sample_lines(self._grid)
+        return _sample_lines(self._picked)
 
     @cached_property
     def periods(self) -> list[list[_Period]]:
@@ -117,7 +126,7 @@ def at_true_resolution(grid: Grid, sample: Sample | None = None) -> Grid:
         return (
             _on_nodes(grid, _smooth_nodes(grid, periods)) if periods.min() > _LEAST_PERIOD else grid
         )
-    sample = sample or Sample(grid)
+    sample = sample or Sample.of(grid)
     lines, periods = sample.lines, sample.periods
     if lines is None:
         return grid
@@ -140,7 +149,7 @@ def with_visible_lines(grid: Grid, sample: Sample | None = None) -> Grid:
     """
     if grid.record.line_spacing:
         return grid
-    sample = sample or Sample(grid)
+    sample = sample or Sample.of(grid)
     lines = sample.lines
     if lines is None or not any(sample.periods):
         return grid
@@ -162,13 +171,19 @@ def with_visible_lines(grid: Grid, sample: Sample | None = None) -> Grid:
     return grid.described(line_spacing=spacing, line_azimuth=azimuth)
 
 
-def _sample_lines(grid: Grid) -> list[tuple[np.ndarray, np.ndarray]] | None:
+def line_places(count: int) -> np.ndarray:
+    """Which of so many rows, or columns, are examined.
+
+    Evenly spread lines would meet an oblique dike at even steps, and see a period in that.
+    """
+    return np.sort(np.random.RandomState(0).permutation(count)[:_LINES])
+
+
+def _sample_lines(picked: Sequence[np.ndarray]) -> list[tuple[np.ndarray, np.ndarray]] | None:
     """For each axis: some lines along it as columns with their gaps bridged, and which are data."""
     sampled = []
-    for values in (grid.values, grid.values.T):
-        # Evenly spread lines would meet an oblique dike at even steps, and see a period in that.
-        picked = np.sort(np.random.RandomState(0).permutation(values.shape[1])[:_LINES])
-        lines = values[:, picked].astype(float)
+    for values in picked:
+        lines = values.astype(float)
         lines = lines[:, np.count_nonzero(np.isfinite(lines), axis=0) >= 4 * MIN_CELLS]
         if lines.shape[1] < MIN_CELLS:
             return None

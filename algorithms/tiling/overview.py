@@ -20,7 +20,9 @@ from ..fourier.noise import noise_level, noise_rows, terrace_step
 from ..grid import Grid, require_size
 from ..mending.margins import Margin
 from ..mending.mend import spike_noise
+from ..mending.resolution import Sample, line_places, with_visible_lines
 from ..numerics.plane import median_plane, median_strides, plane_through
+from ..record import Record
 from ..runtime import report
 from ..runtime.parallel import row_blocks
 from ..runtime.text import tr
@@ -39,6 +41,7 @@ class Overview:
     `plane` passes through the outline and `regional` is the one that depth methods take off. Each
     is a level at cell (0, 0), and the slopes to a row and to a column. `filled` is the periodic
     coarse grid minus `plane`, `coefficients` its transform, and `seen` its cells with data.
+    For a depth method, `record` has the survey lines that the grid shows.
     """
 
     count: int
@@ -55,6 +58,7 @@ class Overview:
     filled: np.ndarray
     coefficients: np.ndarray
     seen: np.ndarray
+    record: Record
 
 
 def minus_plane(values: np.ndarray, cells: Window, plane: np.ndarray) -> np.ndarray:
@@ -152,6 +156,7 @@ def _overview(runner: Runner, frame: Frame, layout: Layout, whole: _Totals) -> O
         filled,
         coarse_coefficients(filled),
         whole.seen,
+        frame.record,
     )
 
 
@@ -217,17 +222,19 @@ def _outline(
 
 
 def _for_depths(overview: Overview, runner: Runner, frame: Frame, layout: Layout) -> Overview:
-    """With the regional plane and the noise from the very cells that the whole grid would give.
+    """With the regional, the noise and the survey lines from the cells that a whole grid gives.
 
-    Depth methods have thresholds that follow both closely. Which cells those are is known only
+    Depth methods have thresholds that follow these closely. Which cells those are is known only
     after the scan, so the tiles are read once more.
     """
     seen, factor, strides = overview.seen, layout.factor, median_strides(layout.shape)
     places = [np.arange(0, size, by) for size, by in zip(layout.shape, strides)]
     starts = noise_rows(layout.shape)
     rows = np.unique(starts[:, None] + np.arange(5))
-    wanted = places, [rows, np.arange(layout.shape[1])]
-    sample, lines = samples = [np.full(list(map(len, each)), np.nan) for each in wanted]
+    all_rows, all_columns = map(np.arange, layout.shape)
+    some_rows, some_columns = map(line_places, layout.shape)
+    wanted = places, [rows, all_columns], [all_rows, some_columns], [some_rows, all_columns]
+    sample, lines, *picked = samples = [np.full(list(map(len, each)), np.nan) for each in wanted]
     cores = [core for core in layout.cores() if seen[layout.coarse(core)].any()]
     windows = [layout.on_grid(layout.covered(core, RIM)) for core in cores]
     for found in runner(_samples, cores, windows, (layout, overview.margin, wanted)):
@@ -244,7 +251,8 @@ def _for_depths(overview: Overview, runner: Runner, frame: Frame, layout: Layout
     coarse = Grid(means, frame.matrix * factor, (east, north)).trimmed()
     plane = without_regional(coarse, median)[1]
     rest = np.append(plane.level, ([plane.east, plane.north] @ frame.matrix)[::-1])
-    return replace(overview, regional=overview.plane + rest)
+    record = with_visible_lines(frame.blank, Sample(*picked)).record
+    return replace(overview, regional=overview.plane + rest, record=record)
 
 
 def _samples(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..grid import Grid
 from ..mending import mend
-from ..mending.resolution import at_true_resolution, with_visible_lines
+from ..mending.resolution import at_true_resolution
 from ..record import Record
 from ..runtime import report
 from ..runtime.text import tr
@@ -189,9 +189,9 @@ def _gather(values: np.ndarray, core: Window, plan: Plan) -> tuple[dict[Key, Evi
 
 
 def _examine(values: np.ndarray, core: Window, plan: Plan) -> Record:
-    """The grid's record, with the resolution and the survey lines that one tile shows."""
+    """The grid's record, with the resolution that one tile shows, or else the survey lines."""
     values = plan.around(values, core)
     grid = Grid(values, plan.frame.matrix_of(core), record=plan.frame.record).trimmed()
     if not grid.record.resolution and (coarse := at_true_resolution(grid)) is not grid:
         return replace(grid.record, resolution=coarse.cell_size)
-    return with_visible_lines(grid).record if plan.trimmed else grid.record
+    return plan.overview.record

@@ -46,7 +46,7 @@ class Prepared:
         if given.tile is None:
             with report.stage(0, 0):
                 cut = mend.without_margins(given).trimmed().upright()
-                sample = Sample(cut)
+                sample = Sample.of(cut)
                 grid = mend.without_oversampling(cut, sample)
                 grid, self._restored = mend.without_clipping(mend.without_spikes(grid))
             grid.require_data()

@@ -100,6 +100,22 @@ def test_an_empty_rim_changes_no_derivative_of_a_depth_method(grid, corner):
     assert misfit(found, derivative(rimmed)) < 0.1
 
 
+def test_tiles_take_the_line_spacing_of_the_whole_grid_and_not_of_one_tile():
+    random, rows = np.random.default_rng(0), np.arange(640)
+    lines = np.append(rows[:160:4], rows[160::5])  # the first tile was flown more closely
+    readings = ndimage.gaussian_filter1d(random.normal(0, 100, (len(lines), 160)), 3)
+    values = np.column_stack([np.interp(rows, lines, each) for each in readings.T])
+    flown, spacings = Grid.north_up(values, CELL), set()
+
+    def noting(part):
+        spacings.add(Prepared(part).grid.record.line_spacing)
+        return Solutions(easting=[], northing=[], depth=[])
+
+    noting(flown)
+    depths_in_tiles(flown, noting, 160)
+    assert list(spacings) == pytest.approx([5 * CELL], rel=0.01)
+
+
 def test_a_source_under_the_corner_of_four_tiles_is_found_once():
     grid = scene("sphere", 300, noise=0.002)
     row, column = grid.to_cell(0, 0)
